@@ -1,0 +1,82 @@
+"""Spaces, tags, edge types, indexes and users. A change makes a new `Catalog`; nothing is edited in place.
+
+Ids come from one counter and are never used twice. Storage names its tables, columns and indexes by them.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from ngqlite.values.types import PropertyType
+from ngqlite_grammar.record import Record
+
+
+class Property(Record):
+    """`default` is the text of an expression, which is evaluated at each write."""
+
+    id: int
+    name: str
+    type: PropertyType
+    nullable: bool = True
+    default: str | None = None
+    comment: str | None = None
+
+
+class Index(Record):
+    """`fields` pairs each property's name with its declared prefix length."""
+
+    id: int
+    name: str
+    fields: tuple[tuple[str, int | None], ...]
+    comment: str | None = None
+    options: tuple[tuple[str, int], ...] = ()
+
+
+class Schema(Record):
+    """A tag or an edge type; `kind` is `tag` or `edge`."""
+
+    id: int
+    kind: str
+    name: str
+    properties: tuple[Property, ...]
+    indexes: tuple[Index, ...] = ()
+    ttl_column: str | None = None
+    ttl_duration: int = 0
+    comment: str | None = None
+
+    @cached_property
+    def by_name(self) -> Mapping[str, Property]:
+        return {prop.name: prop for prop in self.properties}
+
+    @property
+    def expires(self) -> bool:
+        return self.ttl_column is not None and self.ttl_duration > 0
+
+
+class Space(Record):
+    """`vid_type` is `int64` or a `fixed_string`. Tags and edge types are in the order of their creation."""
+
+    id: int
+    name: str
+    vid_type: PropertyType
+    partition_num: int
+    replica_factor: int
+    tags: Mapping[str, Schema]
+    edges: Mapping[str, Schema]
+    comment: str | None = None
+
+
+class User(Record):
+    """`roles` maps the id of a space to the role there. Root has no `password_hash` until one is set."""
+
+    name: str
+    password_hash: str | None
+    roles: Mapping[int, str]
+
+
+class Catalog(Record):
+    """`version` rises with every change, so it tells whether a cached plan still holds."""
+
+    version: int
+    next_id: int
+    spaces: Mapping[str, Space]
+    users: Mapping[str, User]

@@ -1,0 +1,104 @@
+"""Every failure that leaves the engine, with NebulaGraph's code and message prefix."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Position(NamedTuple):
+    """A place in a request. `offset` counts characters from 0; `line` and `column` count from 1."""
+
+    offset: int
+    line: int
+    column: int
+
+    @classmethod
+    def of(cls, text: str, offset: int) -> "Position":
+        return cls(offset, text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset))
+
+
+class Error(Exception):
+    """`str(error)` is the message, prefix included.
+
+    Stages that do not see the request's text give an `offset`, from which the session fills in `position`.
+    """
+
+    code = -1005
+    prefix = ""
+
+    def __init__(self, message: str = "", *, offset: int | None = None) -> None:
+        super().__init__(message)
+        self.offset = offset
+        self.position: Position | None = None
+
+    def __str__(self) -> str:
+        return f"{self.prefix}{self.args[0]}"
+
+
+class AuthenticationError(Error):
+    code = -1001
+
+
+class SessionError(Error):
+    """The session is closed, killed or expired."""
+
+    code = -1002
+
+
+class QuerySyntaxError(Error):
+    code = -1004
+    prefix = "SyntaxError: "
+
+
+class ExecutionError(Error):
+    code = -1005
+
+
+class StorageError(ExecutionError):
+    prefix = "Storage Error: "
+
+
+class WriteConflictError(StorageError):
+    """A writer did not get its turn within `lock_timeout`. It wrote nothing."""
+
+
+class RowError(StorageError):
+    """`Session.execute_many` refused a row. `row` counts from 0; `property` is the one at fault, if known."""
+
+    row: int = 0
+    property: str | None = None
+
+
+class CancelledError(ExecutionError):
+    """The statement was stopped by `Session.cancel` or KILL QUERY. It wrote nothing."""
+
+
+class LimitError(ExecutionError):
+    """The statement went past a limit on time, memory or size."""
+
+
+class UnsupportedError(ExecutionError):
+    """NebulaGraph has this, and ngqlite does not."""
+
+
+class EmptyStatementError(Error):
+    code = -1006
+    prefix = "StatementEmpty: "
+
+
+class PermissionDeniedError(Error):
+    code = -1008
+    prefix = "PermissionError: "
+
+
+class SemanticError(Error):
+    code = -1009
+    prefix = "SemanticError: "
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    by_folded = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(name.lower(), by_folded, n=1)
+    return f" Did you mean `{by_folded[nearest[0]]}'?" if nearest else ""

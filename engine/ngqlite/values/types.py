@@ -1,0 +1,54 @@
+"""The types of values, and the narrower types that properties are declared with."""
+
+from enum import Enum
+
+from ngqlite_grammar.record import Record
+
+
+class Type(Enum):
+    """The type of a value. `ANY` is what the binder says when only the run can tell."""
+
+    ANY = "ANY"
+    EMPTY = "EMPTY"
+    NULL = "NULL"
+    BOOL = "BOOL"
+    INT = "INT"
+    FLOAT = "FLOAT"
+    STRING = "STRING"
+    DATE = "DATE"
+    TIME = "TIME"
+    DATETIME = "DATETIME"
+    VERTEX = "VERTEX"
+    EDGE = "EDGE"
+    PATH = "PATH"
+    LIST = "LIST"
+    MAP = "MAP"
+    SET = "SET"
+    GEOGRAPHY = "GEOGRAPHY"
+    DURATION = "DURATION"
+
+
+_VALUE_TYPES = {
+    **dict.fromkeys(("int8", "int16", "int32", "int64", "timestamp"), Type.INT),
+    **dict.fromkeys(("float", "double"), Type.FLOAT),
+    **dict.fromkeys(("string", "fixed_string"), Type.STRING),
+}
+
+
+class PropertyType(Record):
+    """A declared type, with the fields of `syntax.TypeName`."""
+
+    name: str
+    length: int | None = None
+    of: "PropertyType | None" = None
+
+    @property
+    def value_type(self) -> Type:
+        return _VALUE_TYPES.get(self.name) or Type[self.name.upper()]
+
+    def __str__(self) -> str:
+        if self.length is not None:
+            return f"{self.name}({self.length})"
+        if self.of is None:
+            return self.name
+        return f"geography({self.of})" if self.name == "geography" else f"{self.name}<{self.of}>"

@@ -1,0 +1,1 @@
+"""The grammar of nGQL: text in, syntax tree out."""

@@ -1,0 +1,28 @@
+"""The roots of the syntax tree."""
+
+from typing import Self
+
+from ngqlite_grammar.record import Record
+
+
+class Node(Record):
+    @property
+    def offset(self) -> int | None:
+        """Where the node starts in the request's text, if known. It takes no part in equality."""
+        return self.__dict__.get("_offset")
+
+    def at(self, offset: int | None) -> Self:
+        self.__dict__["_offset"] = offset
+        return self
+
+
+class Expr(Node):
+    """Something that has a value."""
+
+
+class Statement(Node):
+    """Something that can stand between semicolons."""
+
+
+class Command(Statement):
+    """A statement about the schema, users or the engine itself, rather than the graph."""
