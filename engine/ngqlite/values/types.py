@@ -2,6 +2,10 @@
 
 from enum import Enum
 
+from ngqlite.values.comparison import ValueSet
+from ngqlite.values.geography import Geography
+from ngqlite.values.model import EMPTY, Edge, Path, Special, Value, Vertex
+from ngqlite.values.temporal import Date, DateTime, Duration, Time
 from ngqlite_grammar.record import Record
 
 
@@ -52,3 +56,31 @@ class PropertyType(Record):
         if self.of is None:
             return self.name
         return f"geography({self.of})" if self.name == "geography" else f"{self.name}<{self.of}>"
+
+
+# What the binder accepts wherever it expects a type, because it says nothing about the value at run time.
+UNKNOWN_TYPES = frozenset((Type.ANY, Type.EMPTY, Type.NULL))
+
+_TYPES: dict[type, Type] = {
+    type(None): Type.NULL,
+    Special: Type.NULL,
+    bool: Type.BOOL,
+    int: Type.INT,
+    float: Type.FLOAT,
+    str: Type.STRING,
+    Date: Type.DATE,
+    Time: Type.TIME,
+    DateTime: Type.DATETIME,
+    Vertex: Type.VERTEX,
+    Edge: Type.EDGE,
+    Path: Type.PATH,
+    list: Type.LIST,
+    dict: Type.MAP,
+    ValueSet: Type.SET,
+    Geography: Type.GEOGRAPHY,
+    Duration: Type.DURATION,
+}
+
+
+def type_of(value: Value) -> Type:
+    return Type.EMPTY if value is EMPTY else _TYPES[type(value)]

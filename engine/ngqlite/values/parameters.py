@@ -1,0 +1,92 @@
+"""Python objects that callers pass as parameters, turned into values."""
+
+import datetime as stdlib
+from collections.abc import Mapping, Set
+from numbers import Integral, Real
+from typing import Any
+
+from ngqlite.errors import SemanticError
+from ngqlite.values.comparison import ValueSet, sort_key
+from ngqlite.values.geography import Geography
+from ngqlite.values.limits import MAX_NESTING
+from ngqlite.values.model import INT64_MAX, INT64_MIN, Edge, Path, Special, Value, Vertex
+from ngqlite.values.temporal import MICROSECONDS_PER_DAY, Date, DateTime, Duration, Time
+from ngqlite.values.temporal_input import duration_of, is_valid
+
+_MICROSECOND = stdlib.timedelta(microseconds=1)
+_UNCHANGED = frozenset((type(None), bool, float, Special, Geography))
+
+
+def from_python(obj: Any, depth: int = 0) -> Value:
+    """A copy of `obj` as a value. Times with a zone are moved to UTC."""
+    kind = type(obj)
+    if kind is int and INT64_MIN <= obj <= INT64_MAX or kind is str and obj.isascii() or kind in _UNCHANGED:
+        return obj
+    if depth >= MAX_NESTING:
+        raise SemanticError(f"A parameter is nested more than {MAX_NESTING} levels deep, or holds itself.")
+    if isinstance(obj, list | tuple | range):
+        return [from_python(item, depth + 1) for item in obj]
+    if isinstance(obj, Mapping):
+        return {_key(key): from_python(item, depth + 1) for key, item in obj.items()}
+    if isinstance(obj, Set):
+        items = [from_python(item, depth + 1) for item in obj]
+        # The order of a Python set changes from run to run.
+        return ValueSet(items if kind is ValueSet else sorted(items, key=sort_key))
+    if isinstance(obj, Vertex | Edge | Path):
+        return _graph_value(obj, depth + 1)
+    return _scalar(obj)
+
+
+def _key(key: object) -> str:
+    if not isinstance(key, str):
+        raise SemanticError(f"The keys of a map parameter must be strings, but one is {type(key).__name__}.")
+    return _text(key)
+
+
+def _text(text: str) -> str:
+    try:
+        return text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:
+        raise SemanticError("A string parameter holds a lone surrogate, which is no character.") from None
+
+
+def _graph_value(obj: Vertex | Edge | Path, depth: int) -> Value:
+    if isinstance(obj, Vertex):
+        return Vertex(obj.vid, from_python(obj.tags, depth))
+    if isinstance(obj, Edge):
+        return Edge(obj.src, obj.dst, obj.type, obj.rank, from_python(obj.props, depth), obj.type_id)
+    if len(obj.vertices) != len(obj.edges) + 1:
+        raise SemanticError("A path parameter must have one vertex more than it has edges.")
+    return Path(from_python(obj.vertices, depth), from_python(obj.edges, depth))
+
+
+def _scalar(obj: Any) -> Value:
+    if isinstance(obj, str):
+        return _text(obj)
+    if isinstance(obj, Integral):
+        if not INT64_MIN <= int(obj) <= INT64_MAX:
+            raise SemanticError("An integer parameter does not fit in 64 bits.")
+        return int(obj)
+    if isinstance(obj, Real):
+        return float(obj)
+    if isinstance(obj, Date | Time | DateTime | Duration):
+        if not is_valid(obj):
+            raise SemanticError(f"The parameter {obj!r} is out of range.")
+        return obj
+    if isinstance(obj, stdlib.datetime | stdlib.time):
+        return _in_utc(obj)
+    if isinstance(obj, stdlib.date):
+        return Date(obj.year, obj.month, obj.day)
+    if isinstance(obj, stdlib.timedelta):
+        return duration_of(0, obj // _MICROSECOND)
+    raise SemanticError(f"A parameter of type `{type(obj).__name__}' has no counterpart in nGQL.")
+
+
+def _in_utc(obj: stdlib.datetime | stdlib.time) -> Time | DateTime:
+    microseconds = Time(obj.hour, obj.minute, obj.second, obj.microsecond).to_microseconds()
+    microseconds -= (obj.utcoffset() or stdlib.timedelta()) // _MICROSECOND
+    if isinstance(obj, stdlib.time):
+        return Time.from_microseconds(microseconds)
+    return DateTime.from_microseconds(
+        Date(obj.year, obj.month, obj.day).to_days() * MICROSECONDS_PER_DAY + microseconds
+    )

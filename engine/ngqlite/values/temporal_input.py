@@ -1,0 +1,132 @@
+"""Dates, times and durations from what users write: strings, and maps of fields. What is malformed is BAD_DATA."""
+
+import re
+from functools import cache
+
+from ngqlite.values.model import BAD_DATA, ERR_OVERFLOW, INT64_MAX, INT64_MIN, Value
+from ngqlite.values.temporal import (
+    MAX_YEAR,
+    MICROSECONDS_PER_SECOND,
+    MIN_YEAR,
+    SECONDS_PER_DAY,
+    Date,
+    DateTime,
+    Duration,
+    Time,
+    days_in_month,
+)
+
+_DATE = r"(?P<year>-?\d{1,9})(?:-(?P<month>\d{1,9})(?:-(?P<day>\d{1,9}))?)?"
+_TIME = (
+    r"(?P<hour>\d{1,9})(?::(?P<minute>\d{1,9})(?::(?P<second>\d{1,9})(?:\.(?P<fraction>\d+))?)?)?"
+    r"(?:Z|(?P<sign>[-+])(?P<offset_hours>\d{1,2}):(?P<offset_minutes>\d{1,2}))?(?:\[(?P<zone>[\w/+-]{1,64})\])?"
+)
+_FORMS = {Date: _DATE, Time: _TIME, DateTime: f"{_DATE}(?:[T ]{_TIME})?"}
+_DATE_FIELDS = {"year": 0, "month": 1, "day": 1}
+_TIME_FIELDS = {"hour": 0, "minute": 0, "second": 0, "millisecond": 0, "microsecond": 0}
+_MONTHS_IN = {"years": 12, "months": 1}
+_MICROSECONDS_IN = {
+    "days": SECONDS_PER_DAY * MICROSECONDS_PER_SECOND,
+    "hours": 3600 * MICROSECONDS_PER_SECOND,
+    "minutes": 60 * MICROSECONDS_PER_SECOND,
+    "seconds": MICROSECONDS_PER_SECOND,
+    "milliseconds": 1000,
+    "microseconds": 1,
+}
+
+Moment = type[Date] | type[Time] | type[DateTime]
+
+
+def is_valid(value: Date | Time | DateTime | Duration) -> bool:
+    """Whether each field is an int within its range."""
+    if any(type(field) is not int for field in value.fields()):
+        return False
+    if isinstance(value, Date):
+        in_calendar = MIN_YEAR <= value.year <= MAX_YEAR and 1 <= value.month <= 12
+        return in_calendar and 1 <= value.day <= days_in_month(value.year, value.month)
+    if isinstance(value, Time):
+        return value == Time.from_microseconds(value.to_microseconds())
+    if isinstance(value, DateTime):
+        return is_valid(value.date()) and is_valid(value.time())
+    return max(abs(value.months), abs(value.microseconds)) < 2**31 and INT64_MIN <= value.seconds <= INT64_MAX
+
+
+def duration_of(months: int, microseconds: int) -> Value:
+    """The duration whose seconds and microseconds have the same sign, so that equal lengths have equal fields."""
+    seconds, rest = divmod(abs(microseconds), MICROSECONDS_PER_SECOND)
+    duration = Duration(months, -seconds, -rest) if microseconds < 0 else Duration(months, seconds, rest)
+    return duration if is_valid(duration) else ERR_OVERFLOW
+
+
+def duration_from_map(entries: dict[str, Value]) -> Value:
+    if any(
+        type(n) is not int or unit not in _MONTHS_IN and unit not in _MICROSECONDS_IN for unit, n in entries.items()
+    ):
+        return BAD_DATA
+    months = sum(count * _MONTHS_IN.get(unit, 0) for unit, count in entries.items())
+    return duration_of(months, sum(count * _MICROSECONDS_IN.get(unit, 0) for unit, count in entries.items()))
+
+
+def moment_from_map(kind: Moment, entries: dict[str, Value]) -> Value:
+    known = {Date: _DATE_FIELDS, Time: _TIME_FIELDS, DateTime: _DATE_FIELDS | _TIME_FIELDS}[kind]
+    if any(name not in known or type(number) is not int for name, number in entries.items()):
+        return BAD_DATA
+    fields = known | entries
+    if kind is not Date:
+        if not (0 <= fields["millisecond"] <= 999 and 0 <= fields["microsecond"] <= 999):
+            return BAD_DATA
+        fields["microsecond"] += 1000 * fields.pop("millisecond")
+    moment = kind(**fields)
+    return moment if is_valid(moment) else BAD_DATA
+
+
+@cache
+def _pattern(form: str) -> re.Pattern[str]:
+    return re.compile(form, re.ASCII)
+
+
+def moment_from_text(kind: Moment, text: str) -> Value:
+    """ISO 8601, of which trailing fields may be left out. An offset or a `[zone]` is applied, to give UTC."""
+    found = _pattern(_FORMS[kind]).fullmatch(text)
+    if found is None:
+        return BAD_DATA
+    parts = {name: part for name, part in found.groupdict().items() if part is not None}
+    date = Date(*[int(parts.get(name, default)) for name, default in _DATE_FIELDS.items()])
+    microsecond = int(parts.get("fraction", "")[:6].ljust(6, "0"))
+    time = Time(int(parts.get("hour", 0)), int(parts.get("minute", 0)), int(parts.get("second", 0)), microsecond)
+    moment = DateTime.combine(date, time)
+    if not is_valid(moment):
+        return BAD_DATA
+    if "sign" in parts or "zone" in parts:
+        offset = _offset_seconds(parts)
+        if offset is None:
+            return BAD_DATA
+        moment = DateTime.from_microseconds(moment.to_microseconds() - offset * MICROSECONDS_PER_SECOND)
+    if kind is DateTime:
+        return moment if MIN_YEAR <= moment.year <= MAX_YEAR else BAD_DATA
+    return date if kind is Date else moment.time()
+
+
+def _offset_seconds(parts: dict[str, str]) -> int | None:
+    """None if the offset is out of range, the zone is unknown, or the two disagree."""
+    offsets = set()
+    if "sign" in parts:
+        hours, minutes = int(parts["offset_hours"]), int(parts["offset_minutes"])
+        seconds = (hours * 3600 + minutes * 60) * (-1 if parts["sign"] == "-" else 1)
+        offsets.add(seconds if hours < 24 and minutes < 60 else None)
+    if "zone" in parts:
+        offsets.add(_standard_offset(parts["zone"]))
+    return offsets.pop() if len(offsets) == 1 else None
+
+
+def _standard_offset(name: str) -> int | None:
+    """Like NebulaGraph, this takes one offset for a zone whatever the date, and no daylight saving."""
+    from datetime import datetime, timedelta
+    from zoneinfo import ZoneInfo
+
+    try:
+        zone = ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None
+    winter_and_summer = (datetime(2020, month, 1, tzinfo=zone).utcoffset() or timedelta() for month in (1, 7))
+    return int(min(winter_and_summer).total_seconds())
