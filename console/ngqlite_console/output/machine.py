@@ -1,0 +1,123 @@
+"""The formats that programs read: CSV, TSV, JSON and JSON Lines. Each writes a row as soon as it has it."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from math import isfinite
+from typing import Any, TextIO
+
+from ngqlite.result import Row
+from ngqlite.values import EMPTY, Edge, Path, Vertex, to_text
+from ngqlite_console.output.controls import printable, printable_json
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_csv(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> int:
+    return _write_delimited(columns, rows, out, ",")
+
+
+def write_tsv(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> int:
+    return _write_delimited(columns, rows, out, "\t")
+
+
+def write_json(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> int:
+    count = 0
+    for count, line in enumerate(_json_objects(columns, rows), 1):
+        out.write(("[\n  " if count == 1 else ",\n  ") + line)
+    out.write("\n]\n" if count else "[]\n")
+    return count
+
+
+def write_json_lines(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> int:
+    count = 0
+    for line in _json_objects(columns, rows):
+        out.write(line + "\n")
+        count += 1
+    return count
+
+
+def without_formulas(values: Sequence[Any]) -> Row:
+    """Put an apostrophe before each string that a spreadsheet would run."""
+    return tuple([f"'{value}" if type(value) is str and looks_like_formula(value) else value for value in values])
+
+
+def looks_like_formula(text: str) -> bool:
+    # Text that is already guarded counts too, so that taking one apostrophe off always restores the original.
+    return text.lstrip("' ").startswith(_FORMULA_STARTS)
+
+
+def json_value(value: Any) -> Any:
+    """`value` in the types that JSON has."""
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and isfinite(value)):
+        return value
+    match value:
+        case list():
+            return [json_value(item) for item in value]
+        case dict():
+            return {key: json_value(value[key]) for key in sorted(value)}
+        case Set():
+            return [json_value(item) for item in value]
+        case Vertex():
+            return {"vid": value.vid, "tags": json_value(value.tags)}
+        case Edge():
+            key = {"src": value.src, "dst": value.dst, "type": value.type, "rank": value.rank}
+            return {**key, "props": json_value(value.props)}
+        case Path():
+            return {"vertices": json_value(list(value.vertices)), "edges": json_value(list(value.edges))}
+    return None if value is EMPTY else to_text(value)
+
+
+def _json_encoder() -> Callable[[Any], str]:
+    from json import JSONEncoder
+
+    return JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
+
+def _json_objects(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    encode = _json_encoder()
+    keys = _distinct(columns)
+    for row in rows:
+        yield printable_json(encode(dict(zip(keys, map(json_value, row), strict=True))))
+
+
+def _distinct(columns: Sequence[str]) -> list[str]:
+    """The second column called `a` becomes `a_2`, since a JSON object holds each key once."""
+    keys: list[str] = []
+    for name in columns:
+        key, number = name, 1
+        while key in keys or (key != name and key in columns):
+            number += 1
+            key = f"{name}_{number}"
+        keys.append(key)
+    return keys
+
+
+def _write_delimited(columns: Sequence[str], rows: Iterable[Row], out: TextIO, delimiter: str) -> int:
+    field = _field_writer(delimiter)
+    write = (lambda line: out.write(printable(line))) if out.isatty() else out.write
+    write(delimiter.join(map(field, columns)) + "\n")
+    count = 0
+    for row in rows:
+        write(delimiter.join(map(field, row)) + "\n")
+        count += 1
+    return count
+
+
+def _field_writer(delimiter: str) -> Callable[[Any], str]:
+    """NULL is nothing and the empty string is `""`. Before Python 3.12 the csv module cannot tell them apart."""
+    encode = _json_encoder()
+
+    def field(value: Any) -> str:
+        if type(value) is int:
+            return str(value)
+        if type(value) is not str:
+            value = json_value(value)
+            if value is None:
+                return ""
+            if not isinstance(value, str):
+                value = encode(value) if isinstance(value, list | dict) else to_text(value)
+        text: str = value
+        if text and delimiter not in text and '"' not in text and text.isprintable() and text == text.strip():
+            return text
+        return '"' + text.replace('"', '""') + '"'
+
+    return field
