@@ -5,9 +5,12 @@ Ids come from one counter and are never used twice. Storage names its tables, co
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any, Self
 
 from ngqlite.values.types import PropertyType
 from ngqlite_grammar.record import Record
+
+ROOT = "root"
 
 
 class Property(Record):
@@ -30,9 +33,13 @@ class Index(Record):
     comment: str | None = None
     options: tuple[tuple[str, int], ...] = ()
 
+    @property
+    def property_names(self) -> list[str]:
+        return [name for name, _ in self.fields]
+
 
 class Schema(Record):
-    """A tag or an edge type; `kind` is `tag` or `edge`."""
+    """A tag or an edge type; `kind` is `tag` or `edge`. `dropped` names the properties that it once had."""
 
     id: int
     kind: str
@@ -42,6 +49,12 @@ class Schema(Record):
     ttl_column: str | None = None
     ttl_duration: int = 0
     comment: str | None = None
+    dropped: tuple[str, ...] = ()
+
+    def replace(self, **changes: Any) -> Self:
+        copy = super().replace(**changes)
+        copy.__dict__.pop("by_name", None)  # It was computed from the old properties.
+        return copy
 
     @cached_property
     def by_name(self) -> Mapping[str, Property]:
@@ -63,6 +76,12 @@ class Space(Record):
     tags: Mapping[str, Schema]
     edges: Mapping[str, Schema]
     comment: str | None = None
+
+    def schemas(self, kind: str) -> Mapping[str, Schema]:
+        return self.tags if kind == "tag" else self.edges
+
+    def indexes(self, kind: str) -> Mapping[str, tuple[Schema, Index]]:
+        return {index.name: (schema, index) for schema in self.schemas(kind).values() for index in schema.indexes}
 
 
 class User(Record):

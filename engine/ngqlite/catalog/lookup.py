@@ -1,0 +1,50 @@
+"""Finding things by name, with the error that NebulaGraph's meta service gives when they are missing."""
+
+from ngqlite.catalog.model import Catalog, Index, Property, Schema, Space, User
+from ngqlite.errors import ExecutionError, suggestion
+
+
+def find_space(catalog: Catalog, name: str) -> Space:
+    if name not in catalog.spaces:
+        raise ExecutionError(f"SpaceNotFound: There is no space `{name}'.{suggestion(name, catalog.spaces)}")
+    return catalog.spaces[name]
+
+
+def latest(catalog: Catalog, space: Space) -> Space:
+    """`space` as it is in a later catalog. A new space of the same name is not it: its roles differ."""
+    found = catalog.spaces.get(space.name)
+    if found is None or found.id != space.id:
+        raise ExecutionError(f"SpaceNotFound: The space `{space.name}' has been dropped.")
+    return found
+
+
+def find_schema(space: Space, kind: str, name: str) -> Schema:
+    known = space.schemas(kind)
+    if name not in known:
+        raise ExecutionError(
+            f"{kind.title()}NotFound: There is no {kind} `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+        )
+    return known[name]
+
+
+def find_property(schema: Schema, name: str) -> Property:
+    if name not in schema.by_name:
+        raise ExecutionError(
+            f"The {schema.kind} `{schema.name}' has no property `{name}'.{suggestion(name, schema.by_name)}"
+        )
+    return schema.by_name[name]
+
+
+def find_index(space: Space, kind: str, name: str) -> tuple[Schema, Index]:
+    known = space.indexes(kind)
+    if name not in known:
+        raise ExecutionError(
+            f"IndexNotFound: There is no {kind} index `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+        )
+    return known[name]
+
+
+def find_user(catalog: Catalog, name: str) -> User:
+    if name not in catalog.users:
+        raise ExecutionError(f"User not existed! There is no user `{name}'.")
+    return catalog.users[name]

@@ -1,0 +1,108 @@
+"""The changes that a tag or an edge type allows. Each function returns the changed schema, or says why not."""
+
+from ngqlite.catalog.limits import MAX_INDEX_FIELDS, MAX_INDEXED_STRING_BYTES, MAX_PROPERTIES
+from ngqlite.catalog.lookup import find_property
+from ngqlite.catalog.model import Index, Property, Schema
+from ngqlite.errors import ExecutionError, LimitError
+from ngqlite.values.types import PropertyType
+
+# A property may change to a type further right in its row.
+_WIDENINGS = (("int8", "int16", "int32", "int64"), ("float", "double"), ("fixed_string", "string"))
+_TTL_TYPES = ("int64", "timestamp")
+_UNINDEXABLE_TYPES = ("duration", "list", "set")
+
+
+def add_properties(schema: Schema, added: tuple[Property, ...]) -> Schema:
+    for prop in added:
+        if prop.name in schema.by_name:
+            raise ExecutionError(f"Existed! The {_title(schema)} already has a property `{prop.name}'.")
+        if prop.name in schema.dropped:
+            raise ExecutionError(
+                f"The {_title(schema)} once had a property `{prop.name}', and a dropped name cannot be used again."
+            )
+    if len(schema.properties) + len(added) > MAX_PROPERTIES:
+        raise LimitError(f"The {_title(schema)} cannot have more than {MAX_PROPERTIES} properties.")
+    return schema.replace(properties=schema.properties + added)
+
+
+def change_property(schema: Schema, new: Property) -> Schema:
+    old = find_property(schema, new.name)
+    _refuse_if_indexed(schema, old)
+    if old.name == schema.ttl_column:
+        raise ExecutionError(f"Unsupported! `{old.name}' cannot be changed while it is the ttl_col.")
+    if not _widens(old.type, new.type):
+        raise ExecutionError(f"Unsupported! `{old.name}' cannot change from {old.type} to {new.type}, only widen.")
+    kept = new.replace(id=old.id)
+    return schema.replace(properties=tuple(kept if prop is old else prop for prop in schema.properties))
+
+
+def drop_property(schema: Schema, name: str) -> Schema:
+    old = find_property(schema, name)
+    _refuse_if_indexed(schema, old)
+    if name == schema.ttl_column:
+        schema = schema.replace(ttl_column=None, ttl_duration=0)
+    properties = tuple(prop for prop in schema.properties if prop is not old)
+    return schema.replace(properties=properties, dropped=(*schema.dropped, name))
+
+
+def set_ttl(schema: Schema, column: str | None, duration: int | None) -> Schema:
+    """None keeps a setting as it is. The column `""` turns expiry off."""
+    if column is None and duration is None:
+        return schema
+    if schema.indexes:
+        raise ExecutionError(
+            f"Unsupported! The TTL of the {_title(schema)} cannot change while it has the index"
+            f" `{schema.indexes[0].name}'."
+        )
+    if column == "":
+        return schema.replace(ttl_column=None, ttl_duration=0)
+    column = column or schema.ttl_column
+    if column is None and duration:
+        raise ExecutionError(f"Unsupported! The {_title(schema)} needs a ttl_col for its ttl_duration.")
+    if column is not None and (declared := find_property(schema, column).type).name not in _TTL_TYPES:
+        raise ExecutionError(f"The ttl_col must be an int64 or a timestamp, but `{column}' is of type {declared}.")
+    return schema.replace(ttl_column=column, ttl_duration=schema.ttl_duration if duration is None else duration)
+
+
+def add_index(schema: Schema, index: Index) -> Schema:
+    names = index.property_names
+    if len(names) > MAX_INDEX_FIELDS:
+        raise LimitError(f"The index `{index.name}' cannot have more than {MAX_INDEX_FIELDS} properties.")
+    for name, length in index.fields:
+        if names.count(name) > 1:
+            raise ExecutionError(f"Conflict! The index `{index.name}' lists `{name}' twice.")
+        if fault := _index_fault(find_property(schema, name), length, alone=len(names) == 1):
+            raise ExecutionError(f"Invalid param! {fault}")
+    return schema.replace(indexes=(*schema.indexes, index))
+
+
+def _index_fault(prop: Property, length: int | None, alone: bool) -> str | None:
+    if prop.type.name in _UNINDEXABLE_TYPES:
+        return f"`{prop.name}' is of type {prop.type}, which cannot be indexed."
+    if prop.type.name == "geography" and not alone:
+        return f"The geography `{prop.name}' needs an index of its own."
+    if prop.type.name == "string" and length is None:
+        return f"The string `{prop.name}' needs a length to index, as in {prop.name}(20)."
+    if prop.type.name != "string" and length is not None:
+        return f"Only a string takes a length in an index, but `{prop.name}' is of type {prop.type}."
+    if (length or prop.type.length or 0) > MAX_INDEXED_STRING_BYTES:
+        return f"An index cannot hold more than {MAX_INDEXED_STRING_BYTES} bytes of `{prop.name}'."
+    return None
+
+
+def _widens(old: PropertyType, new: PropertyType) -> bool:
+    if old.name != new.name:
+        return any(old.name in row and new.name in row[row.index(old.name) :] for row in _WIDENINGS)
+    if old.length is not None and new.length is not None:
+        return old.length <= new.length
+    return old == new or new == PropertyType("geography")
+
+
+def _refuse_if_indexed(schema: Schema, prop: Property) -> None:
+    for index in schema.indexes:
+        if prop.name in index.property_names:
+            raise ExecutionError(f"Conflict! The index `{index.name}' uses `{prop.name}'. Drop the index first.")
+
+
+def _title(schema: Schema) -> str:
+    return f"{schema.kind} `{schema.name}'"
