@@ -1,0 +1,75 @@
+"""Commands that save the next result to a file. The result is printed too."""
+
+from ngqlite import Error, Result
+from ngqlite_console.commands.registry import command
+from ngqlite_console.console import Console
+from ngqlite_console.files import check_not_database, path_of, writing
+from ngqlite_console.output import FORMATS, plan_text
+
+
+@command(
+    ":csv FILE",
+    "Save the next table as CSV.",
+    details="Text that a spreadsheet would take for a formula gets a leading apostrophe. :format csv leaves it alone.",
+)
+def capture_csv(console: Console, argument: str) -> None:
+    path = _emptied(console, argument)
+
+    def save(result: Result) -> bool:
+        if result.columns:
+            with writing(path) as file:
+                FORMATS["csv"].write(result.columns, result.rows, file, safe_csv=True)
+        return bool(result.columns)
+
+    console.captures["csv"] = save
+
+
+@command(":graph FILE", "Draw the vertices, edges and paths of the next result as an HTML page.")
+def capture_graph(console: Console, argument: str) -> None:
+    from pathlib import Path
+
+    from ngqlite_console.graph import write_page
+
+    path = _emptied(console, argument)
+
+    def save(result: Result) -> bool:
+        if result.columns:
+            try:
+                write_page(result.columns, result.rows, Path(path))
+            except OSError as error:
+                raise Error(f"Cannot write `{path}': {error.strerror}.") from None
+        return bool(result.columns)
+
+    console.captures["graph"] = save
+
+
+@command(":dot FILE", "Save the next plan as a Graphviz drawing.")
+def capture_drawing(console: Console, argument: str) -> None:
+    _capture_plan(console, argument, as_drawing=True)
+
+
+@command(":explain FILE", "Save the next plan, in the format that its EXPLAIN asks for.")
+@command(":profile FILE", "Save the next plan, in the format that its PROFILE asks for.")
+def capture_plan(console: Console, argument: str) -> None:
+    _capture_plan(console, argument, as_drawing=False)
+
+
+def _capture_plan(console: Console, argument: str, *, as_drawing: bool) -> None:
+    path = _emptied(console, argument)
+
+    def save(result: Result) -> bool:
+        if (plan := result.plan) is not None:
+            plan_format = "dot" if as_drawing and not plan.format.startswith("dot") else plan.format
+            with writing(path) as file:
+                file.write(plan_text(plan, plan_format).rstrip("\n") + "\n")
+        return plan is not None
+
+    console.captures["dot" if as_drawing else "plan"] = save
+
+
+def _emptied(console: Console, argument: str) -> str:
+    """As in nebula-console the file is emptied at once, so an old result is never taken for the new one."""
+    path = path_of(argument)
+    check_not_database(path, console.session)
+    with writing(path):
+        return path

@@ -1,0 +1,78 @@
+"""The one table of `:` commands. Dispatch, help, completion and the manual all read it."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from ngqlite import Error
+from ngqlite.errors import suggestion
+from ngqlite_console.console import Console
+
+Handler = Callable[[Console, str], None]
+
+
+class Command(NamedTuple):
+    """`arguments` is as help shows it, in brackets if optional. `choices` gives the words to complete."""
+
+    name: str
+    arguments: str
+    summary: str
+    handler: Handler
+    aliases: tuple[str, ...]
+    details: str
+    choices: Callable[[], Iterable[str]]
+
+    @property
+    def usage(self) -> str:
+        return f":{self.name} {self.arguments}".rstrip()
+
+    @property
+    def takes_file(self) -> bool:
+        return "FILE" in self.arguments
+
+
+COMMANDS: dict[str, Command] = {}
+
+
+def command(
+    usage: str,
+    summary: str,
+    *,
+    aliases: tuple[str, ...] = (),
+    details: str = "",
+    choices: Callable[[], Iterable[str]] = tuple,
+) -> Callable[[Handler], Handler]:
+    def register(handler: Handler) -> Handler:
+        name, _, arguments = usage.removeprefix(":").partition(" ")
+        COMMANDS[name] = Command(name, arguments, summary, handler, aliases, details, choices)
+        return handler
+
+    return register
+
+
+def all_commands() -> list[Command]:
+    return sorted(COMMANDS.values(), key=lambda known: known.name)
+
+
+def find_command(name: str) -> Command | None:
+    name = name.lower()
+    return COMMANDS.get(name) or next((known for known in COMMANDS.values() if name in known.aliases), None)
+
+
+def run_command(console: Console, line: str) -> None:
+    name, argument = _split(line)
+    found = find_command(name)
+    if found is None:
+        nearest = suggestion(
+            f":{name}", [f":{word}" for known in all_commands() for word in (known.name, *known.aliases)]
+        )
+        raise Error(f"Unknown command `:{name}'.{nearest or ' Type :help for the list.'}")
+    needs_argument = bool(found.arguments) and not found.arguments.startswith("[")
+    if (needs_argument and not argument) or (argument and not found.arguments):
+        raise Error(f"Usage: {found.usage}")
+    found.handler(console, argument)
+
+
+def _split(line: str) -> tuple[str, str]:
+    name, *rest = re.split(r"\s+", line.strip().removeprefix(":").rstrip("; \t").lstrip(), maxsplit=1)
+    return name, "".join(rest)

@@ -1,0 +1,89 @@
+"""Opens sessions as the flags ask: the password, TLS and the budgets."""
+
+import os
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from ngqlite import Error, Session, connect
+
+if TYPE_CHECKING:
+    from ssl import SSLContext
+
+
+class Connector:
+    def __init__(self, flags: Namespace) -> None:
+        self._flags = flags
+        self._passwords: dict[str | None, str] = {}
+
+    def open(self, target: str | None) -> Session:
+        flags = self._flags
+        remote = target is not None and target.startswith("nebula://")
+        if target is not None and remote and flags.timeout > 0:
+            _await_server(target, flags.timeout)
+        password = self._password(target) if remote or flags.user != "root" else None
+        session = connect(
+            target,
+            strict=flags.strict,
+            user=flags.user,
+            password=password,
+            read_only=flags.read_only,
+            ssl=_tls_context(flags) if remote and flags.enable_ssl else None,
+        )
+        if password is not None:
+            self._passwords[target] = password
+        if flags.query_timeout is not None:
+            session.timeout = flags.query_timeout or None
+        if flags.memory_limit is not None:
+            session.memory_limit = flags.memory_limit or None
+        return session
+
+    def _password(self, target: str | None) -> str:
+        """A password given at the start is for the database named then, not for one that `:open` names later."""
+        if target in self._passwords:
+            return self._passwords[target]
+        given: str | None = self._flags.password
+        if given is None:
+            given = os.environ.get("NGQLITE_PASSWORD")
+        if given is not None and self._flags.database in (target, None):
+            return given
+        return _ask_password(self._flags.user)
+
+
+def _ask_password(user: str) -> str:
+    import getpass
+    import warnings
+
+    # Without a terminal, getpass warns and then takes a line of the piped script for the password.
+    with warnings.catch_warnings(action="error", category=getpass.GetPassWarning):
+        try:
+            return getpass.getpass(f"Password for {user}: ")
+        except (getpass.GetPassWarning, EOFError):
+            raise Error(f"`{user}' needs a password. Give it with -p or in NGQLITE_PASSWORD.") from None
+
+
+def _await_server(url: str, milliseconds: int) -> None:
+    import socket
+    from urllib.parse import urlsplit
+
+    try:
+        parts = urlsplit(url)
+        socket.create_connection((parts.hostname, parts.port or 9669), milliseconds / 1000).close()
+    except (OSError, ValueError, OverflowError) as error:
+        raise Error(f"Cannot connect to {url} within {milliseconds} ms: {error}") from None
+
+
+def _tls_context(flags: Namespace) -> "SSLContext":
+    import ssl
+
+    reading = flags.ssl_root_ca_path
+    try:
+        context = ssl.create_default_context(cafile=flags.ssl_root_ca_path or None)
+        if flags.ssl_cert_path:
+            reading = "' and `".join(filter(None, (flags.ssl_cert_path, flags.ssl_private_key_path)))
+            context.load_cert_chain(flags.ssl_cert_path, flags.ssl_private_key_path or None)
+    except OSError as error:
+        raise Error(f"Cannot use `{reading}' for TLS: {error.strerror}") from None
+    if flags.ssl_insecure_skip_verify:
+        context.check_hostname = False
+        context.verify_mode = ssl.CERT_NONE
+    return context

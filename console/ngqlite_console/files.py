@@ -1,0 +1,65 @@
+"""The files that commands name."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from ngqlite import Error, Session
+
+
+def path_of(argument: str) -> str:
+    """A command's whole argument as a path. Spaces need no quotes, but quotes are allowed."""
+    if len(argument) > 1 and argument[0] == argument[-1] and argument[0] in "\"'":
+        argument = argument[1:-1]
+    if "\0" in argument:
+        raise Error("A file name cannot hold a NUL character.")
+    return os.path.expanduser(argument)
+
+
+def check_not_database(path: str, session: Session) -> None:
+    """A slip of the completion key must not put a CSV file in the place of a database."""
+    if not os.path.isfile(path):
+        return
+    # The open database is not read here: closing a second handle would drop the locks that SQLite holds on it.
+    own = [session.location + suffix for suffix in ("", "-wal", "-shm")] if session.location else []
+    if any(os.path.exists(file) and os.path.samefile(file, path) for file in own) or _is_sqlite(path):
+        raise Error(f"`{path}' is a database, and is left as it is. Name another file.")
+
+
+def _is_sqlite(path: str) -> bool:
+    with suppress(OSError), open(path, "rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
+    return False
+
+
+@contextmanager
+def writing(path: str) -> Iterator[TextIO]:
+    """Write a text file. An existing one is replaced only once the new one is whole; a new one is private."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "w", encoding="utf-8", newline="") as device:
+                yield device
+        else:
+            with _replacing(os.path.realpath(path)) as file:
+                yield file
+    except OSError as error:
+        raise Error(f"Cannot write `{path}': {error.strerror}.") from None
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[TextIO]:
+    import tempfile
+
+    descriptor, draft = tempfile.mkstemp(dir=os.path.dirname(path), prefix=".ngqlite-")
+    try:
+        with open(descriptor, "w", encoding="utf-8", errors="surrogateescape", newline="") as file:
+            if os.path.exists(path):
+                open(path, "ab").close()  # Renaming alone would get past a write-protected file.
+                os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+            yield file
+        os.replace(draft, path)
+    finally:
+        with suppress(FileNotFoundError):
+            os.remove(draft)

@@ -1,0 +1,67 @@
+"""Ctrl-C.
+
+While the engine runs, Ctrl-C only asks it to stop: an exception thrown in from outside could land just after a
+commit, and a write that is on disk would go unreported. Anywhere else it is Python's KeyboardInterrupt.
+"""
+
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from ngqlite import Session
+
+# A Ctrl-C this long after one that had no effect stops waiting for the engine, or for a silent server.
+_PATIENCE_SECONDS = 3.0
+
+
+class Interrupts:
+    """Handles SIGINT inside a `with` block."""
+
+    def __init__(self, cancel: Callable[[], None]) -> None:
+        self._cancel = cancel
+        self._pressed_at: float | None = None
+        self._held = False
+
+    def __enter__(self) -> None:
+        self._previous_handler = signal.signal(signal.SIGINT, self._handle)
+
+    def __exit__(self, *exception: object) -> None:
+        signal.signal(signal.SIGINT, self._previous_handler)
+
+    @property
+    def pending(self) -> bool:
+        return self._pressed_at is not None
+
+    def check(self) -> None:
+        """Raise the KeyboardInterrupt that was put off, if one was."""
+        if self._pressed_at is not None:
+            self._pressed_at = None
+            raise KeyboardInterrupt
+
+    def forget(self) -> None:
+        self._pressed_at = None
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Treat a whole block as the engine's work."""
+        self._held = True
+        try:
+            yield
+        finally:
+            self._held = False
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        now = time.monotonic()
+        if self._pressed_at is None:
+            self._pressed_at = now
+        self._cancel()
+        if now - self._pressed_at > _PATIENCE_SECONDS or not (self._held or _inside_session(frame)):
+            raise KeyboardInterrupt
+
+
+def _inside_session(frame: FrameType | None) -> bool:
+    while frame is not None and frame.f_globals.get("__name__") != Session.__module__:
+        frame = frame.f_back
+    return frame is not None

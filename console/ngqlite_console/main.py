@@ -1,0 +1,93 @@
+"""The `ngqlite` command: chooses what to run, and turns its end into an exit code."""
+
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import closing, suppress
+
+from ngqlite import Error
+from ngqlite_console.connection import Connector
+from ngqlite_console.console import Bail, Console, Quit
+from ngqlite_console.flags import console_parser, parse_flags
+from ngqlite_console.printer import Printer, error_line
+from ngqlite_console.script import run_file, run_stream, run_text
+
+# What a shell reports for a process ended by SIGINT or SIGPIPE.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    _prepare_output()
+    try:
+        code = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+        return code
+    except Error as error:
+        print(error_line(error), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _drop_output()
+        return _PIPE_CLOSED
+    except OSError as error:
+        _drop_output()
+        print(f"ngqlite: {error}", file=sys.stderr)
+        return 1
+
+
+def _dispatch(arguments: list[str]) -> int:
+    match arguments:
+        case ["test", *rest]:
+            from ngqlite_console.golden import runner
+
+            return runner.main(rest)
+        case ["serve", *rest]:
+            from ngqlite_console import serve
+
+            return serve.main(rest)
+    return _run_console(parse_flags(console_parser(), arguments))
+
+
+def _run_console(flags: Namespace) -> int:
+    printer = Printer(sys.stdout, sys.stderr)
+    printer.format = flags.format
+    printer.timing = flags.timing or sys.stdout.isatty()
+    printer.echoes = flags.echo
+    printer.safe_csv = flags.safe_csv
+    with closing(Console(Connector(flags), flags.database, printer)) as console, console.interrupts:
+        console.encoding = flags.encoding
+        console.sleeps = not flags.no_sleep
+        if not flags.scripts and sys.stdin and sys.stdin.isatty():
+            from ngqlite_console.shell.prompt import interact
+
+            interact(console)
+            return 0
+        console.bails = flags.bail
+        with suppress(Quit, Bail):
+            for kind, script in flags.scripts or [("file", "-")]:
+                _run_script(console, kind, script)
+        return 1 if console.failed else 0
+
+
+def _run_script(console: Console, kind: str, script: str) -> None:
+    if kind == "text":
+        run_text(console, script, "<eval>")
+    elif script != "-":
+        run_file(console, script)
+    elif sys.stdin:
+        run_stream(console, io.FileIO(sys.stdin.fileno(), closefd=False), "<stdin>")
+
+
+def _prepare_output() -> None:
+    """Piped output is UTF-8 whatever the locale, and no character stops a terminal's."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+
+
+def _drop_output() -> None:
+    """Python flushes standard output as it exits, and would complain a second time."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
