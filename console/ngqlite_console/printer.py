@@ -46,19 +46,19 @@ class Printer:
         if self.timing:
             self.status(_summary(count) + self._time_spent(elapsed_us, elapsed_us))
         if stream.plan:
-            self.status(plan_text(stream.plan).rstrip("\n"))
+            self.status(plan_text(stream.plan))
 
     def text(self, text: str) -> None:
         """An answer that was asked for, such as help."""
         if not self.quiet:
             with self._paged() as out:
                 self._begin_block(out)
-                out.write(_printable_lines(text) + "\n")
+                out.write(printable(text) + "\n")
 
     def status(self, message: str) -> None:
         """A remark on what was done. It stays out of a machine format's output."""
         if not self.quiet:
-            self._remark(message if message == SUCCEEDED else _printable_lines(message))
+            self._remark(printable(message))
 
     def echo(self, piece: Piece) -> None:
         if self.echoes and not self.quiet:
@@ -111,7 +111,7 @@ class Printer:
             remarks.write(f"[WARNING]: {printable(result.comment)}\n")
         if result.plan:
             spent = f" (optimize time {result.plan.optimize_us} us)" if self.timing else ""
-            remarks.write(f"\nExecution Plan{spent}\n\n" + plan_text(result.plan).rstrip("\n") + "\n")
+            remarks.write(f"\nExecution Plan{spent}\n\n{plan_text(result.plan)}\n")
 
     def _write_rows(self, out: TextIO, columns: list[str], rows: Iterable[tuple[object, ...]], format_name: str) -> int:
         return FORMATS[format_name].write(columns, rows, out, safe_csv=self.safe_csv)
@@ -125,11 +125,7 @@ def microseconds_since(started: float) -> int:
 
 
 def error_line(error: Error) -> str:
-    return f"[ERROR ({error.code})]: {_printable_lines(str(error))}"
-
-
-def _printable_lines(text: str) -> str:
-    return "\n".join(map(printable, text.split("\n")))
+    return f"[ERROR ({error.code})]: {printable(str(error))}"
 
 
 def _summary(row_count: int | None) -> str:

@@ -4,7 +4,7 @@ from ngqlite import Error, Result
 from ngqlite_console.commands.registry import command
 from ngqlite_console.console import Console
 from ngqlite_console.files import check_not_database, path_of, writing
-from ngqlite_console.output import FORMATS, plan_text
+from ngqlite_console.output import FORMATS, plan_dot, plan_text
 
 
 @command(
@@ -59,9 +59,8 @@ def _capture_plan(console: Console, argument: str, *, as_drawing: bool) -> None:
 
     def save(result: Result) -> bool:
         if (plan := result.plan) is not None:
-            plan_format = "dot" if as_drawing and not plan.format.startswith("dot") else plan.format
             with writing(path) as file:
-                file.write(plan_text(plan, plan_format).rstrip("\n") + "\n")
+                print(plan_dot(plan) if as_drawing or plan.format.startswith("dot") else plan_text(plan), file=file)
         return plan is not None
 
     console.captures["dot" if as_drawing else "plan"] = save

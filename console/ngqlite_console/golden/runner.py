@@ -64,7 +64,7 @@ def _check_file(path: str, connector: Connector, flags: Namespace) -> bool:
         content = Path(path).read_bytes()
     except OSError as error:
         raise Error(f"cannot be read: {error.strerror}.") from None
-    lines = [line.rstrip("\r\n") for line in read_lines(io.BufferedReader(io.BytesIO(content)), flags.encoding, path)]
+    lines = [line.rstrip("\r\n") for line in read_lines(io.BytesIO(content), flags.encoding, path)]
     examples = list(find_examples(lines))
     if not examples:
         raise Error("no transcript found: no line starts with `nebula> '.")
@@ -122,4 +122,4 @@ def _rewrite(path: str, lines: list[str], changed: list[Outcome], newline: str) 
 
 
 def _say(text: str) -> None:
-    print(*map(printable, text.split("\n")), sep="\n", flush=True)
+    print(printable(text), flush=True)

@@ -1,0 +1,91 @@
+"""Joins what fits at the cursor with the names that exist, for prompt_toolkit."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
+from prompt_toolkit.document import Document
+
+from ngqlite.functions import all_aggregates, all_functions
+from ngqlite_console.commands import all_commands, find_command
+from ngqlite_console.shell.context import Fit, what_fits
+from ngqlite_console.shell.names import Names
+from ngqlite_grammar import quote_name
+
+# Past this, the text was pasted rather than typed, and reading it at each key would lag.
+_LONGEST_TEXT = 4_000
+
+
+class NgqlCompleter(Completer):
+    def __init__(self, names: Names, parameters: dict[str, Any]) -> None:
+        self._names = names
+        self._parameters = parameters
+
+    def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterable[Completion]:
+        line = document.current_line_before_cursor.lstrip()
+        if line.startswith(":"):
+            return self._in_command(line, complete_event)
+        if len(document.text) > _LONGEST_TEXT:
+            return []
+        fit = what_fits(document.text_before_cursor, document.text_after_cursor)
+        offers_everything = not fit.partial and "function" in fit.kinds
+        if offers_everything and not complete_event.completion_requested:
+            return []
+        return self._in_statement(fit, with_keywords=bool(fit.partial) or complete_event.completion_requested)
+
+    def _in_statement(self, fit: Fit, *, with_keywords: bool) -> Iterator[Completion]:
+        typed = fit.partial
+        for schema in fit.properties_of:
+            yield from _name_completions(typed, self._names.properties(schema))
+        yield from _name_completions(typed, [(word, "") for word in fit.words])
+        for kind in fit.kinds:
+            if kind == "parameter":
+                yield from _completions(typed, [(f"${name}", kind) for name in self._parameters])
+            elif kind != "function":
+                yield from _name_completions(typed, [(name, kind) for name in self._names.of_kind(kind)])
+        if with_keywords:
+            keywords = sorted(word.lower() if typed.islower() else word for word in fit.keywords if word[0].isalpha())
+            yield from _completions(typed, [(keyword, "") for keyword in keywords])
+        if "function" in fit.kinds:
+            yield from _function_completions(typed)
+
+    def _in_command(self, line: str, event: CompleteEvent) -> Iterable[Completion]:
+        name, space, argument = line.partition(" ")
+        if not space:
+            return _completions(name, [(f":{known.name}", known.summary) for known in all_commands()])
+        command, argument = find_command(name[1:]), argument.lstrip()
+        if command is None:
+            return []
+        if command.takes_file:
+            if schema := re.search(r"(?i)\s(tag|edge)\s+(\S*)$", argument):
+                kind = schema[1].lower()
+                return _name_completions(schema[2], [(known, kind) for known in self._names.of_kind(kind)])
+            files = PathCompleter(expanduser=True, file_filter=str.isprintable)
+            return files.get_completions(Document(argument.lstrip("\"'")), event)
+        if command.name == "schema":
+            return self._in_statement(Fit(argument, kinds=("tag", "edge")), with_keywords=False)
+        return _completions(argument, [(choice, "") for choice in command.choices()])
+
+
+def _completions(typed: str, choices: Iterable[tuple[str, str]]) -> Iterator[Completion]:
+    """Each choice is a text and a note to show beside it."""
+    start = typed.lower()
+    return (
+        Completion(text, -len(typed), display_meta=note) for text, note in choices if text.lower().startswith(start)
+    )
+
+
+def _name_completions(typed: str, choices: Iterable[tuple[str, str]]) -> Iterator[Completion]:
+    start = typed.lstrip("`").lower()
+    for name, note in choices:
+        if name.lower().startswith(start):
+            yield Completion(quote_name(name), -len(typed), display_meta=note)
+
+
+def _function_completions(typed: str) -> Iterator[Completion]:
+    usages = {function.name: function.usage for function in all_functions() if not function.name.startswith("_")}
+    usages |= {aggregate.name: aggregate.usage for aggregate in all_aggregates()}
+    for name in sorted(usages, key=str.lower):
+        if name.lower().startswith(typed.lower()):
+            yield Completion(f"{name}(", -len(typed), display=name, display_meta=usages[name])

@@ -1,0 +1,136 @@
+"""Completion's first half: what fits at the cursor. It reads only the text, and knows no database.
+
+The grammar says which keywords may come next. To the grammar all names are alike, so which kind of name fits is
+read from the words before the cursor.
+"""
+
+import re
+from typing import NamedTuple
+
+from pygments.token import Comment, String
+
+from ngqlite_console.lexer import NgqlLexer
+from ngqlite_grammar import expected_next
+
+
+class Fit(NamedTuple):
+    """`partial` is the unfinished word at the cursor, and the other fields say what may replace it.
+
+    `kinds` are `space`, `tag`, `edge`, `tag index`, `edge index`, `user`, `function` and `parameter`.
+    `words` come from the statement itself, such as its aliases.
+    """
+
+    partial: str = ""
+    keywords: frozenset[str] = frozenset()
+    kinds: tuple[str, ...] = ()
+    properties_of: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+
+
+_LEXER = NgqlLexer()
+_NAME = r"(?:[^\W\d]\w*|`[^`]*`)"
+_MORE = rf"(?: {_NAME} ,)*"
+_IF = r"(?: IF(?: NOT)? EXISTS)?"
+_NAMING = r"(?:DROP|CLEAR|ALTER|DESC|DESCRIBE|SHOW CREATE)"
+
+# Each pattern is tried on the tokens before the cursor, joined by single spaces. The first that fits decides.
+_KINDS_AFTER: dict[str, tuple[str, ...]] = {
+    rf"USE|{_NAMING} SPACE{_IF}|ROLES IN|(?:GRANT|REVOKE) .* ON|CREATE SPACE .* AS": ("space",),
+    rf"(?:{_NAMING}|REBUILD) TAG INDEX{_IF}{_MORE}": ("tag index",),
+    rf"(?:{_NAMING}|REBUILD) EDGE INDEX{_IF}{_MORE}": ("edge index",),
+    rf"{_NAMING} USER{_IF}|CHANGE PASSWORD|GRANT .* TO|REVOKE .* FROM": ("user",),
+    rf"{_NAMING} TAG{_IF}|DELETE TAG{_MORE}|VERTEX ON|TAG INDEX(?: .* ON|ES BY)": ("tag",),
+    rf"INSERT VERTEX{_IF}(?: {_NAME} \([^()]*\) ,)*|\((?: {_NAME})?(?: : {_NAME})* :|\$[$^] \.": ("tag",),
+    rf"{_NAMING} EDGE{_IF}|(?:DELETE|INSERT) EDGE{_IF}|EDGE ON|OF|EDGE INDEX(?: .* ON|ES BY)": ("edge",),
+    rf"OVER{_MORE}|SUBGRAPH (?:(?!WHERE|YIELD).)* (?:IN|OUT|BOTH){_MORE}": ("edge",),
+    rf"\[(?: {_NAME})? :(?: {_NAME} \|(?: :)?)*": ("edge",),
+    rf"LOOKUP ON|PROP ON{_MORE}": ("tag", "edge"),
+}
+_UPDATED = rf"(?:UPDATE|UPSERT) (?:(?:VERTEX|EDGE) ON|EDGE [^;]*? OF) ({_NAME})"
+# The group is the tag or edge type whose properties fit.
+_PROPERTIES_AFTER = (
+    rf"INSERT (?:VERTEX|EDGE)(?:(?! VALUES ).)* ({_NAME}) \({_MORE}",
+    rf"INDEX .* ON ({_NAME}) \((?:.* ,)?",
+    rf"ALTER (?:TAG|EDGE) ({_NAME}) (?:.* )?(?:DROP|CHANGE) \((?:[^()]* ,)?",
+    rf": ({_NAME}) \{{(?:[^{{}}]* ,)?",
+    rf"{_UPDATED}(?: .*)? SET(?: (?:(?!WHEN |YIELD ).)* ,)?",
+)
+_SCHEMA_MENTION = rf"(?:\bON|\bOF|\bOVER|[(\[](?: {_NAME})? :) ({_NAME}(?: (?:,|\|(?: :)?|:) {_NAME})*)"
+_VARIABLE = rf"(?:\bAS|(?:MATCH|[-,>=]) \(|- \[) ({_NAME})"
+
+
+def what_fits(before: str, after: str = "") -> Fit:
+    """`before` and `after` are the text of the request on each side of the cursor."""
+    tokens = list(_LEXER.get_tokens_unprocessed(before))
+    if tokens and (tokens[-1][1] in String or tokens[-1][1] in Comment):
+        return Fit()
+    partial = tokens[-1][2] if tokens and re.fullmatch(r"\$?[^\W\d]\w*|\$|`[^`]*", tokens[-1][2]) else ""
+    if partial.startswith("$"):
+        return Fit(partial, kinds=("parameter",))
+    if not partial and re.search(r"[\w`]\Z", before[-1:]):
+        return Fit()
+    prefix = before.removesuffix(partial)
+    statement = _spaced(prefix).rpartition(";")[2].strip()
+    whole = f"{statement} {_spaced('_ ' + after).partition(';')[0]}"
+    return _fit(statement, whole, frozenset(expected_next(prefix.replace("\\\n", " \n"))))._replace(partial=partial)
+
+
+def _fit(statement: str, whole: str, keywords: frozenset[str]) -> Fit:
+    for pattern, kinds in _KINDS_AFTER.items():
+        if _ends(statement, pattern):
+            return Fit(kinds=kinds, keywords=keywords)
+    for pattern in _PROPERTIES_AFTER:
+        if owner := _ends(statement, pattern):
+            return Fit(properties_of=_names(owner[1]))
+    if statement.endswith(" ."):
+        return _after_dot(statement, whole)
+    if "CASE" not in keywords:
+        return Fit(keywords=keywords)
+    # Where CASE fits, any expression does.
+    updated = re.search(_UPDATED, statement, re.IGNORECASE)
+    variables = _all_names(_VARIABLE, statement)
+    is_cypher = re.search(r"(?i)\bMATCH\b", statement)
+    return Fit(
+        keywords=keywords,
+        kinds=("function",),
+        properties_of=_names(updated[1]) if updated else (),
+        words=variables if is_cypher else variables + _all_names(_SCHEMA_MENTION, whole),
+    )
+
+
+def _after_dot(statement: str, whole: str) -> Fit:
+    if _ends(statement, r"\$- \."):
+        return Fit(words=_all_names(rf"\bAS ({_NAME})", statement.rpartition(" | ")[0]))
+    if tag := _ends(statement, rf"\. ({_NAME}) \."):
+        return Fit(properties_of=_names(tag[1]))
+    if _ends(statement, r"(?:EDGE|VERTEX)(?: \))? \."):
+        return Fit(properties_of=_all_names(_SCHEMA_MENTION, whole))
+    owner = _ends(statement, rf"({_NAME})( \))? \.")
+    if owner is None:
+        return Fit()
+    declared = re.search(rf"(?:(?:(?i:MATCH)|[-,>=]) (\()|- \[) {re.escape(owner[1])}((?: [:|]| {_NAME})*) ", whole)
+    if declared is None:
+        return Fit(properties_of=_names(owner[1]))
+    schemas, is_vertex, in_call = _names(declared[2]), declared[1], owner[2]
+    if is_vertex and not in_call:
+        return Fit(words=schemas) if schemas else Fit(kinds=("tag",))
+    return Fit(properties_of=schemas)
+
+
+def _spaced(text: str) -> str:
+    """The tokens of `text` with one space between them, no comments, and nothing inside strings."""
+    tokens = _LEXER.get_tokens_unprocessed(text)
+    kept = ('""' if kind in String else word for _, kind, word in tokens if kind not in Comment)
+    return " ".join(word for word in kept if word.strip() not in ("", "\\"))
+
+
+def _ends(statement: str, pattern: str) -> re.Match[str] | None:
+    return re.search(rf"(?:^| )(?:{pattern})$", statement, re.IGNORECASE)
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip("`") for name in re.findall(_NAME, text))
+
+
+def _all_names(pattern: str, text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(_names(" ".join(re.findall(pattern, text, re.IGNORECASE)))))

@@ -1,0 +1,108 @@
+"""The read-run loop at a terminal."""
+
+import os
+import sys
+from functools import partial
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.filters import is_done
+from prompt_toolkit.layout.processors import ConditionalProcessor, HighlightMatchingBracketProcessor
+from prompt_toolkit.lexers import PygmentsLexer
+from prompt_toolkit.output import ColorDepth, create_output
+from prompt_toolkit.styles import Style
+
+from ngqlite import Session
+from ngqlite_console.commands.database import describe_database
+from ngqlite_console.console import Console, Quit
+from ngqlite_console.lexer import NgqlLexer
+from ngqlite_console.output import printable
+from ngqlite_console.script import run_text
+from ngqlite_console.shell.completer import NgqlCompleter
+from ngqlite_console.shell.history import open_history
+from ngqlite_console.shell.keys import key_bindings
+from ngqlite_console.shell.names import Names
+from ngqlite_console.shell.pager import paged
+
+_PROMPT = "nebula> "
+
+# Only the terminal's own palette is used, and neither black nor white, so its theme keeps everything readable.
+_STYLE = Style.from_dict(
+    {
+        "prompt": "bold",
+        "pygments.keyword": "bold ansiblue",
+        "pygments.keyword.constant": "nobold ansimagenta",
+        "pygments.literal.string": "ansigreen",
+        "pygments.literal.number": "ansimagenta",
+        "pygments.name.function": "ansicyan",
+        "pygments.name.variable": "ansicyan",
+        "pygments.name.builtin": "bold ansicyan",
+        "pygments.comment": "italic ansibrightblack",
+        "auto-suggestion": "ansibrightblack",
+        "matching-bracket.other": "noinherit bold underline",
+        "matching-bracket.cursor": "noinherit bold underline",
+        "completion-menu.completion.current": "bold",
+    }
+)
+
+
+def interact(console: Console) -> None:
+    printer = console.printer
+    if sys.stdout.isatty():
+        printer.pager = partial(paged, sys.stdout)
+    _tell(f"Welcome to ngqlite. You are in {describe_database(console.session)}.")
+    _tell("Type :help for help, :play basketballplayer for sample data, and Ctrl-D to leave.\n")
+    prompt = _new_prompt()
+    while True:
+        try:
+            console.interrupts.forget()
+            text = prompt.prompt(
+                completer=NgqlCompleter(Names(console.session), console.parameters),
+                bottom_toolbar=_toolbar(console.session),
+            )
+            _run(console, text)
+        except KeyboardInterrupt:
+            continue
+        except (EOFError, Quit):
+            _tell("Bye!")
+            return
+
+
+def _run(console: Console, text: str) -> None:
+    try:
+        run_text(console, text, None)
+    except KeyboardInterrupt:
+        console.printer.status("Interrupted.")
+    console.printer.end_block()
+
+
+def _new_prompt() -> PromptSession[str]:
+    return PromptSession(
+        [("class:prompt", _PROMPT)],
+        multiline=True,
+        prompt_continuation=" " * len(_PROMPT),
+        lexer=PygmentsLexer(NgqlLexer),
+        style=_STYLE,
+        include_default_pygments_style=False,
+        color_depth=ColorDepth.MONOCHROME if os.environ.get("NO_COLOR") else None,
+        history=open_history(),
+        auto_suggest=AutoSuggestFromHistory(),
+        key_bindings=key_bindings(),
+        input_processors=[ConditionalProcessor(HighlightMatchingBracketProcessor("()[]{}"), ~is_done)],
+        reserve_space_for_menu=6,
+        enable_open_in_editor=True,
+        enable_suspend=True,
+        tempfile_suffix=".ngql",
+        output=create_output(always_prefer_tty=True),
+    )
+
+
+def _toolbar(session: Session) -> str:
+    place = session.location or "scratch"
+    database = place if session.is_remote else os.path.basename(place)
+    return printable(f" {session.user} | database: {database} | space: {session.space or '(none)'}")
+
+
+def _tell(text: str) -> None:
+    """Words for the person at the terminal, even if results are redirected."""
+    print(printable(text), file=sys.stdout if sys.stdout.isatty() else sys.stderr, flush=True)
