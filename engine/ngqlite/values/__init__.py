@@ -4,6 +4,7 @@ from ngqlite.values.coercion import CoercionError, coercer
 from ngqlite.values.comparison import ValueSet, equal, identity_key, less, row_key, same, sort_key
 from ngqlite.values.geography import Geography
 from ngqlite.values.hashing import murmur_hash
+from ngqlite.values.inference import binary_type, cast_type, unary_type
 from ngqlite.values.model import (
     BAD_DATA,
     BAD_TYPE,
@@ -25,6 +26,20 @@ from ngqlite.values.model import (
     is_missing,
     is_null,
 )
+from ngqlite.values.operators import (
+    BINARY,
+    LOGICAL,
+    UNARY,
+    attribute,
+    cast,
+    logical_and,
+    logical_not,
+    logical_or,
+    logical_xor,
+    slice_of,
+    subscript,
+    truth,
+)
 from ngqlite.values.parameters import from_python
 from ngqlite.values.temporal import Date, DateTime, Duration, Time
 from ngqlite.values.text import from_bytes, to_bytes, to_literal, to_string, to_text
@@ -33,6 +48,7 @@ from ngqlite.values.types import UNKNOWN_TYPES, PropertyType, Type, type_of
 __all__ = [
     "BAD_DATA",
     "BAD_TYPE",
+    "BINARY",
     "CoercionError",
     "DIV_BY_ZERO",
     "Date",
@@ -44,6 +60,7 @@ __all__ = [
     "Geography",
     "INT64_MAX",
     "INT64_MIN",
+    "LOGICAL",
     "NaN",
     "OUT_OF_RANGE",
     "Path",
@@ -51,11 +68,16 @@ __all__ = [
     "Special",
     "Time",
     "Type",
+    "UNARY",
     "UNKNOWN_PROP",
     "UNKNOWN_TYPES",
     "Value",
     "ValueSet",
     "Vertex",
+    "attribute",
+    "binary_type",
+    "cast",
+    "cast_type",
     "checked_int",
     "coercer",
     "equal",
@@ -66,13 +88,21 @@ __all__ = [
     "is_missing",
     "is_null",
     "less",
+    "logical_and",
+    "logical_not",
+    "logical_or",
+    "logical_xor",
     "murmur_hash",
     "row_key",
     "same",
+    "slice_of",
     "sort_key",
+    "subscript",
     "to_bytes",
     "to_literal",
     "to_string",
     "to_text",
+    "truth",
     "type_of",
+    "unary_type",
 ]

@@ -116,14 +116,12 @@ def same(a: Value, b: Value) -> bool:
 
 
 def equal(a: Value, b: Value) -> Value:
-    """`a == b`. Values of different types are unequal."""
+    """`a == b`. Values of different types are unequal, and EMPTY equals only itself."""
     kind = type(a)
     if kind is type(b) and (kind is int or kind is str):
         return a == b
     if is_null(a) or is_null(b):
         return None
-    if a is EMPTY or b is EMPTY:
-        return True if a is b else EMPTY
     return same(a, b)
 
 

@@ -24,6 +24,11 @@ def from_bytes(data: bytes) -> str:
     return data.decode("utf-8", "surrogateescape")
 
 
+def mended(text: str) -> str:
+    """`text` with stray bytes made characters again, where joining strings has brought them together."""
+    return text if text.isascii() else from_bytes(to_bytes(text))
+
+
 def join_text(separator: str, parts: Iterable[str]) -> str:
     """`separator.join(parts)`, which stops as soon as the result would be too long."""
     kept, length = [], -len(separator)
@@ -31,7 +36,7 @@ def join_text(separator: str, parts: Iterable[str]) -> str:
         length += len(part) + len(separator)
         check_text(length)
         kept.append(part)
-    return separator.join(kept)
+    return mended(separator.join(kept))
 
 
 def _shortest_digits(number: float) -> tuple[str, str, int]:

@@ -1,0 +1,198 @@
+"""Functions of strings. As in NebulaGraph, lengths and positions count UTF-8 bytes, and only ASCII letters have case."""
+
+from collections.abc import Callable
+from itertools import zip_longest
+
+from ngqlite.errors import UnsupportedError
+from ngqlite.functions.registry import function
+from ngqlite.values import BAD_DATA, BAD_TYPE, INT64_MAX, Path, Value, from_bytes, is_null, to_bytes, to_string
+from ngqlite.values.arithmetic import PRINTABLE
+from ngqlite.values.limits import check_items, check_text
+from ngqlite.values.patterns import find_all
+from ngqlite.values.text import join_text
+
+_BLANKS = " \t\n\r"
+
+
+def _null_only_for_text(text: Value, *others: Value) -> Value:
+    """A NULL string gives NULL, but a NULL count or position is a wrong type."""
+    return None if is_null(text) else BAD_TYPE
+
+
+def _part(text: str, start: int, stop: int | None) -> str:
+    return text[start:stop] if text.isascii() else from_bytes(to_bytes(text)[start:stop])
+
+
+@function(
+    "lower(text)", "string -> string", help="The text in lower case.", example='lower("Spurs")', aliases=["toLower"]
+)
+def lower(text: str) -> str:
+    return text.lower() if text.isascii() else from_bytes(to_bytes(text).lower())
+
+
+@function(
+    "upper(text)", "string -> string", help="The text in upper case.", example='upper("Spurs")', aliases=["toUpper"]
+)
+def upper(text: str) -> str:
+    return text.upper() if text.isascii() else from_bytes(to_bytes(text).upper())
+
+
+@function(
+    "length(text or path)",
+    "string|path -> int",
+    help="The bytes in a string, or the edges in a path.",
+    example='length("né")',
+)
+def length(value: str | Path) -> int:
+    return len(to_bytes(value) if isinstance(value, str) else value.edges)
+
+
+@function("trim(text)", "string -> string", help="The text without blanks at either end.", example='trim(" a ")')
+def trim(text: str) -> str:
+    return text.strip(_BLANKS)
+
+
+@function("ltrim(text)", "string -> string", help="The text without leading blanks.", example='ltrim(" a ")')
+def ltrim(text: str) -> str:
+    return text.lstrip(_BLANKS)
+
+
+@function("rtrim(text)", "string -> string", help="The text without trailing blanks.", example='rtrim(" a ")')
+def rtrim(text: str) -> str:
+    return text.rstrip(_BLANKS)
+
+
+@function(
+    "left(text, count)",
+    "string, int -> string",
+    help="The first bytes.",
+    example='left("graph", 2)',
+    otherwise=_null_only_for_text,
+)
+def left(text: str, count: int) -> str:
+    return _part(text, 0, max(count, 0))
+
+
+@function(
+    "right(text, count)",
+    "string, int -> string",
+    help="The last bytes.",
+    example='right("graph", 2)',
+    otherwise=_null_only_for_text,
+)
+def right(text: str, count: int) -> str:
+    return _part(text, -count, None) if count > 0 else ""
+
+
+@function(
+    "substr(text, start [, count])",
+    "string, int -> string",
+    "string, int, int -> string",
+    help="The bytes from a position, counted from 0.",
+    example='substr("graph", 1, 3)',
+    aliases=["substring"],
+    otherwise=_null_only_for_text,
+)
+def substr(text: str, start: int, count: int = INT64_MAX) -> Value:
+    return BAD_DATA if start < 0 or count < 0 else _part(text, start, start + count)
+
+
+def _padded(text: str, size: int, filler: str, attach: Callable[[bytes, bytes], bytes]) -> str:
+    check_text(size)
+    data, fill = to_bytes(text)[: max(size, 0)], to_bytes(filler)
+    missing = max(size - len(data), 0)
+    return from_bytes(attach(data, (fill * (missing // len(fill) + 1))[:missing]) if fill else data)
+
+
+@function(
+    "lpad(text, size, filler)",
+    "string, int, string -> string",
+    help="The text filled on the left, or cut, to a size.",
+    example='lpad("7", 3, "0")',
+)
+def lpad(text: str, size: int, filler: str) -> str:
+    return _padded(text, size, filler, lambda data, padding: padding + data)
+
+
+@function(
+    "rpad(text, size, filler)",
+    "string, int, string -> string",
+    help="The text filled on the right, or cut, to a size.",
+    example='rpad("a", 4, ".-")',
+)
+def rpad(text: str, size: int, filler: str) -> str:
+    return _padded(text, size, filler, lambda data, padding: data + padding)
+
+
+@function(
+    "split(text, separator)",
+    "string, string -> list",
+    help="The parts between separators.",
+    example='split("a,b,,c", ",")',
+    otherwise=_null_only_for_text,
+)
+def split(text: str, separator: str) -> list[str]:
+    if not separator:
+        return [text]
+    check_items(text.count(separator) + 1)
+    return text.split(separator)
+
+
+@function(
+    "extract(text, pattern)",
+    "string, string -> list",
+    help="Every match of a regular expression.",
+    example='extract("3 of 12", "[0-9]+")',
+)
+def extract(text: str, pattern: str) -> Value:
+    return find_all(text, pattern)
+
+
+@function(
+    "strcasecmp(a, b)",
+    "string, string -> int",
+    help="Below, at or above 0 as a sorts before, with or after b, ignoring case.",
+    example='strcasecmp("Ab", "aD")',
+)
+def strcasecmp(a: str, b: str) -> int:
+    pairs = zip_longest(to_bytes(a).lower(), to_bytes(b).lower(), fillvalue=0)
+    return next((mine - theirs for mine, theirs in pairs if mine != theirs), 0)
+
+
+@function(
+    "concat(x, ...)",
+    "any... -> string",
+    help="The arguments joined as text; NULL if one is NULL.",
+    example='concat("no. ", 21)',
+)
+def concat(*parts: Value) -> Value:
+    for part in parts:
+        if type(part) not in PRINTABLE:
+            return None if is_null(part) else BAD_DATA
+    return join_text("", map(to_string, parts))
+
+
+@function(
+    "concat_ws(separator, x, ...)",
+    "any, any... -> string",
+    help="The arguments joined by a separator, without those that are NULL.",
+    example='concat_ws("-", "a", NULL, 1)',
+)
+def concat_ws(separator: Value, *parts: Value) -> Value:
+    if type(separator) is not str:
+        return None
+    return join_text(separator, (to_string(part) for part in parts if type(part) in PRINTABLE))
+
+
+@function("md5(text)", "string -> string", help="The MD5 digest, in hexadecimal.", example='md5("a")')
+def md5(text: str) -> str:
+    import hashlib
+
+    return hashlib.md5(to_bytes(text), usedforsecurity=False).hexdigest()
+
+
+@function(
+    "score()", "-> float", help="The relevance of a full-text match. Not supported.", example="score()", pure_from=None
+)
+def score() -> float:
+    raise UnsupportedError("score() belongs to full-text search, which needs Elasticsearch and is not supported.")

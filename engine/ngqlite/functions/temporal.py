@@ -1,0 +1,91 @@
+"""Dates, times, timestamps and durations. The clock and all results are in UTC; malformed input gives BAD_DATA."""
+
+from time import time_ns
+
+from ngqlite.functions.registry import function
+from ngqlite.values import BAD_DATA, Date, DateTime, Time, Value
+from ngqlite.values.coercion import MAX_TIMESTAMP
+from ngqlite.values.temporal import MICROSECONDS_PER_SECOND
+from ngqlite.values.temporal_input import Moment, duration_from_map, moment_from_map, moment_from_text
+
+
+def _this_moment() -> DateTime:
+    return DateTime.from_microseconds(time_ns() // 1000)
+
+
+def _read(kind: Moment, source: str | dict[str, Value]) -> Value:
+    return moment_from_text(kind, source) if isinstance(source, str) else moment_from_map(kind, source)
+
+
+@function("now()", "-> int", help="The seconds since 1970.", example="now() > 0", pure_from=None)
+def now() -> int:
+    return time_ns() // 1_000_000_000
+
+
+@function(
+    "date([text or map])",
+    "-> date",
+    "string|map -> date",
+    help="Today, or the date of a string or of year, month and day.",
+    example="date({year: 2024, month: 2, day: 29})",
+    pure_from=1,
+)
+def date(source: Value = None) -> Value:
+    return _this_moment().date() if source is None else _read(Date, source)
+
+
+@function(
+    "time([text or map])",
+    "-> time",
+    "string|map -> time",
+    help="The time now, or that of a string or of hour, minute, second, millisecond and microsecond.",
+    example='time("09:30:00+02:00")',
+    pure_from=1,
+)
+def time(source: Value = None) -> Value:
+    return _this_moment().time() if source is None else _read(Time, source)
+
+
+@function(
+    "datetime([text, map or timestamp])",
+    "-> datetime",
+    "string|map|int -> datetime",
+    help="This moment, or that of a string, of a map of fields, or of a timestamp.",
+    example='datetime("2024-02-29 09:30")',
+    pure_from=1,
+)
+def datetime(source: Value = None) -> Value:
+    if type(source) is int:
+        return (
+            DateTime.from_microseconds(source * MICROSECONDS_PER_SECOND) if 0 <= source <= MAX_TIMESTAMP else BAD_DATA
+        )
+    return _this_moment() if source is None else _read(DateTime, source)
+
+
+@function(
+    "timestamp([text, datetime or int])",
+    "-> int",
+    "string|datetime|int -> int",
+    help="The seconds from 1970 to now, or to a moment up to the year 2262.",
+    example='timestamp("2001-09-09T01:46:40")',
+    pure_from=1,
+)
+def timestamp(source: Value = None) -> Value:
+    if source is None:
+        return now()
+    if type(source) is str:
+        source = moment_from_text(DateTime, source)
+        if source is BAD_DATA or source.microsecond:
+            return BAD_DATA
+    seconds = source if type(source) is int else source.to_microseconds() // MICROSECONDS_PER_SECOND
+    return seconds if 0 <= seconds <= MAX_TIMESTAMP else BAD_DATA
+
+
+@function(
+    "duration(map)",
+    "map -> duration",
+    help="A length of time, from years, months, days, hours, minutes, seconds, milliseconds and microseconds.",
+    example="duration({years: 1, hours: 2})",
+)
+def duration(entries: dict[str, Value]) -> Value:
+    return duration_from_map(entries)
