@@ -21,7 +21,7 @@ def with_space(catalog: Catalog, space: Space) -> Catalog:
         tags={name: _numbered_schema(tag, ids) for name, tag in space.tags.items()},
         edges={name: _numbered_schema(edge, ids) for name, edge in space.edges.items()},
     )
-    return _changed(catalog, spaces={**catalog.spaces, space.name: space}, next_id=next(ids))
+    return catalog.replace(spaces={**catalog.spaces, space.name: space}, next_id=next(ids))
 
 
 def without_space(catalog: Catalog, space: Space) -> Catalog:
@@ -29,7 +29,7 @@ def without_space(catalog: Catalog, space: Space) -> Catalog:
         name: user.replace(roles={place: role for place, role in user.roles.items() if place != space.id})
         for name, user in catalog.users.items()
     }
-    return _changed(catalog, spaces=_without(catalog.spaces, space.name), users=users)
+    return catalog.replace(spaces=_without(catalog.spaces, space.name), users=users)
 
 
 def with_schema(catalog: Catalog, space: Space, schema: Schema) -> Catalog:
@@ -41,11 +41,11 @@ def without_schema(catalog: Catalog, space: Space, schema: Schema) -> Catalog:
 
 
 def with_user(catalog: Catalog, user: User) -> Catalog:
-    return _changed(catalog, users={**catalog.users, user.name: user})
+    return catalog.replace(users={**catalog.users, user.name: user})
 
 
 def without_user(catalog: Catalog, user: User) -> Catalog:
-    return _changed(catalog, users=_without(catalog.users, user.name))
+    return catalog.replace(users=_without(catalog.users, user.name))
 
 
 def empty_copy(space: Space, name: str) -> Space:
@@ -81,10 +81,6 @@ def _numbered_schema(schema: Schema, ids: Iterator[int]) -> Schema:
 
 def _numbered(item: Numbered, ids: Iterator[int]) -> Numbered:
     return item.replace(id=next(ids)) if item.id == NEW else item
-
-
-def _changed(catalog: Catalog, **changes: object) -> Catalog:
-    return catalog.replace(version=catalog.version + 1, **changes)
 
 
 def _without(items: Mapping[str, Item], name: str) -> dict[str, Item]:

@@ -1,12 +1,19 @@
 """Finding things by name, with the error that NebulaGraph's meta service gives when they are missing."""
 
-from ngqlite.catalog.model import Catalog, Index, Property, Schema, Space, User
+from ngqlite.catalog.model import ROOT, Catalog, Index, Property, Schema, Space, User
 from ngqlite.errors import ExecutionError, suggestion
 
 
-def find_space(catalog: Catalog, name: str) -> Space:
+def visible_spaces(catalog: Catalog, user: str) -> list[Space]:
+    """The spaces in which `user` has a role, by name."""
+    roles = find_user(catalog, user).roles
+    return [space for _, space in sorted(catalog.spaces.items()) if user == ROOT or space.id in roles]
+
+
+def find_space(catalog: Catalog, name: str, user: str) -> Space:
     if name not in catalog.spaces:
-        raise ExecutionError(f"SpaceNotFound: There is no space `{name}'.{suggestion(name, catalog.spaces)}")
+        known = (space.name for space in visible_spaces(catalog, user))
+        raise ExecutionError(f"SpaceNotFound: There is no space `{name}'.{suggestion(name, known)}")
     return catalog.spaces[name]
 
 

@@ -11,6 +11,8 @@ from ngqlite.values.types import PropertyType
 from ngqlite_grammar.record import Record
 
 ROOT = "root"
+CHARSET = "utf8"
+COLLATION = "utf8_bin"
 
 
 class Property(Record):

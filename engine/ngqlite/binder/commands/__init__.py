@@ -1,0 +1,15 @@
+"""Binding of the statements about spaces, schemas, indexes, jobs, users, sessions and hosts.
+
+The binder checks what the text alone can tell. Whether a name is free or a change is allowed is decided by the
+executor, against the catalog as it is once the write lock is held.
+"""
+
+# Importing a topic registers its statements.
+from ngqlite.binder.commands import hosts, indexes, jobs, schemas, sessions, spaces, users  # noqa: F401
+from ngqlite.binder.commands.base import Checked, binds
+from ngqlite.binder.context import Context
+from ngqlite_grammar import syntax
+
+
+def bind_command(statement: syntax.Command, context: Context) -> Checked[syntax.Command]:
+    return binds.handler_of(statement)(statement, context)

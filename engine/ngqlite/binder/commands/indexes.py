@@ -1,0 +1,43 @@
+"""CREATE, DROP, DESCRIBE and SHOW for indexes. REBUILD is a job."""
+
+from ngqlite.binder.commands.base import InSpace, binds, kind_of, read_options
+from ngqlite.binder.context import Context
+from ngqlite.catalog.changes import NEW
+from ngqlite.catalog.model import Index
+from ngqlite_grammar import syntax
+
+
+class NewIndex(InSpace[syntax.CreateIndex]):
+    index: Index
+
+
+@binds(syntax.CreateIndex)
+def create_index(statement: syntax.CreateIndex, context: Context) -> NewIndex:
+    options = read_options(statement.options)
+    comment = options.pop("comment", None)
+    fields = tuple((field.name, field.length) for field in statement.fields)
+    # NebulaGraph shows s2_max_level before s2_max_cells, in whichever order they were given.
+    index = Index(NEW, statement.name, fields, comment, tuple(sorted(options.items(), reverse=True)))
+    return NewIndex((), statement, context.space, index)
+
+
+@binds(syntax.DropIndex)
+def drop_index(statement: syntax.DropIndex, context: Context) -> InSpace[syntax.DropIndex]:
+    return InSpace((), statement, context.space)
+
+
+@binds(syntax.Describe, "tag index", "edge index")
+def describe_index(statement: syntax.Describe, context: Context) -> InSpace[syntax.Describe]:
+    return InSpace(("Field", "Type"), statement, context.space)
+
+
+@binds(syntax.ShowCreate, "tag index", "edge index")
+def show_create_index(statement: syntax.ShowCreate, context: Context) -> InSpace[syntax.ShowCreate]:
+    kind = kind_of(statement).title()
+    return InSpace((f"{kind} Index Name", f"Create {kind} Index"), statement, context.space)
+
+
+@binds(syntax.Show, "tag indexes", "edge indexes")
+def show_indexes(statement: syntax.Show, context: Context) -> InSpace[syntax.Show]:
+    owner = () if statement.arguments else (f"By {kind_of(statement).title()}",)
+    return InSpace(("Index Name", *owner, "Columns"), statement, context.space)

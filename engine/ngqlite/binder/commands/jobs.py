@@ -1,0 +1,43 @@
+"""SUBMIT, STOP, RECOVER and SHOW for jobs; REBUILD; and the reports that jobs make on a cluster."""
+
+from ngqlite.binder.commands.base import InSpace, binds
+from ngqlite.binder.context import Context
+from ngqlite.errors import SemanticError, suggestion
+from ngqlite_grammar import syntax
+
+_SHOWN = {
+    "jobs": ("Job Id", "Command", "Status", "Start Time", "Stop Time"),
+    "job": ("Job Id(TaskId)", "Command(Dest)", "Status", "Start Time", "Stop Time", "Error Code"),
+    "tag index status": ("Name", "Index Status"),
+    "edge index status": ("Name", "Index Status"),
+    "stats": ("Type", "Name", "Count"),
+}
+
+
+@binds(syntax.SubmitJob)
+def submit_job(statement: syntax.SubmitJob, context: Context) -> InSpace[syntax.SubmitJob]:
+    return InSpace(("New Job Id",), statement, context.space)
+
+
+@binds(syntax.RebuildIndexes)
+def rebuild_indexes(statement: syntax.RebuildIndexes, context: Context) -> InSpace[syntax.RebuildIndexes]:
+    known = context.space.indexes(statement.kind)
+    for name in statement.names:
+        if name not in known:
+            raise SemanticError(f"There is no {statement.kind} index `{name}'.{suggestion(name, known)}")
+    return InSpace(("New Job Id",), statement, context.space)
+
+
+@binds(syntax.StopJob)
+def stop_job(statement: syntax.StopJob, context: Context) -> InSpace[syntax.StopJob]:
+    return InSpace(("Result",), statement, context.space)
+
+
+@binds(syntax.RecoverJobs)
+def recover_jobs(statement: syntax.RecoverJobs, context: Context) -> InSpace[syntax.RecoverJobs]:
+    return InSpace(("Recovered job num",), statement, context.space)
+
+
+@binds(syntax.Show, *_SHOWN)
+def show_report(statement: syntax.Show, context: Context) -> InSpace[syntax.Show]:
+    return InSpace(_SHOWN[statement.what], statement, context.space)

@@ -1,0 +1,63 @@
+"""SHOW SESSIONS and QUERIES, KILL SESSION and KILL QUERY."""
+
+from ngqlite.binder.commands.base import Checked, binds
+from ngqlite.binder.context import Context
+from ngqlite.binder.expressions import constant_value
+from ngqlite.errors import SemanticError, UnsupportedError, suggestion
+from ngqlite.values import to_text
+from ngqlite_grammar import syntax
+
+_SESSION = ("SessionId", "UserName", "SpaceName", "CreateTime", "UpdateTime", "GraphAddr", "Timezone", "ClientIp")
+_QUERY = ("SessionID", "ExecutionPlanID", "User", "Host", "StartTime", "DurationInUSec", "Status", "Query")
+
+# An id itself, or the name of the piped column that holds ids.
+Id = int | str
+
+
+class QueriesToKill(Checked[syntax.KillQuery]):
+    """Without a `session`, it is the one that runs this statement."""
+
+    session: Id | None
+    plan: Id
+
+
+class SessionsToKill(Checked[syntax.KillSessions]):
+    ids: tuple[Id, ...]
+
+
+@binds(syntax.Show, "sessions", "session")
+def show_sessions(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
+    return Checked(_SESSION, statement)
+
+
+@binds(syntax.Show, "queries")
+def show_queries(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
+    return Checked(_QUERY, statement)
+
+
+@binds(syntax.KillQuery)
+def kill_query(statement: syntax.KillQuery, context: Context) -> QueriesToKill:
+    session = None if statement.session is None else _bind_id(statement.session, context)
+    return QueriesToKill((), statement, session, _bind_id(statement.plan, context))
+
+
+@binds(syntax.KillSessions)
+def kill_sessions(statement: syntax.KillSessions, context: Context) -> SessionsToKill:
+    return SessionsToKill((), statement, tuple(_bind_id(expression, context) for expression in statement.ids))
+
+
+def _bind_id(expression: syntax.Expr, context: Context) -> Id:
+    if isinstance(expression, syntax.InputColumn):
+        name, known = expression.name, context.input_columns or ()
+        if name not in known:
+            raise SemanticError(f"The input has no column `{name}'.{suggestion(name, known)}", offset=expression.offset)
+        return name
+    if isinstance(expression, syntax.VariableColumn):
+        raise UnsupportedError(
+            f"KILL does not read a variable. Pipe it: YIELD ${expression.variable}.{expression.name} AS id | KILL ...",
+            offset=expression.offset,
+        )
+    value = constant_value(expression, context)
+    if type(value) is not int:
+        raise SemanticError(f"An id must be an integer, but got {to_text(value)}.", offset=expression.offset)
+    return value

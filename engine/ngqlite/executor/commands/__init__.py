@@ -1,0 +1,21 @@
+"""The running of the statements about spaces, schemas, indexes, jobs, users, sessions and hosts."""
+
+from collections.abc import Mapping, Sequence
+
+from ngqlite.binder.commands.base import Checked
+
+# Importing a topic registers its statements.
+from ngqlite.executor.commands import hosts, indexes, jobs, schemas, sessions, spaces, users  # noqa: F401
+from ngqlite.executor.commands.base import runs
+from ngqlite.executor.run import Run
+from ngqlite.result import Row
+from ngqlite.values import Value
+from ngqlite_grammar import syntax
+
+
+def run_command(command: Checked[syntax.Command], run: Run, rows: Sequence[Mapping[str, Value]]) -> list[Row]:
+    """`rows` is the piped input, which only KILL reads."""
+    handler = runs.handler_of(command.statement)
+    if isinstance(command.statement, syntax.KillQuery | syntax.KillSessions):
+        return handler(command, run, rows) or []
+    return handler(command, run) or []
