@@ -1,4 +1,4 @@
-"""Functions of strings. As in NebulaGraph, lengths and positions count UTF-8 bytes, and only ASCII letters have case."""
+"""Functions of strings. As in NebulaGraph, lengths and positions count bytes, and only ASCII letters have case."""
 
 from collections.abc import Callable
 from itertools import zip_longest

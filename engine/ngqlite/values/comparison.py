@@ -51,7 +51,10 @@ _IDENTITIES: dict[type, Callable[[Any], Hashable]] = {
     Vertex: lambda vertex: (Vertex, vertex.vid),
     Edge: lambda edge: (Edge, edge.src, edge.dst, edge.type, edge.rank),
     Path: lambda path: (Path, *[vertex.vid for vertex in path.vertices], *[edge.key for edge in path.edges]),
-    **dict.fromkeys((Date, Time, DateTime, Duration), lambda value: (type(value), *value.fields())),
+    Date: lambda date: (Date, date.fields()),
+    Time: lambda time: (Time, time.fields()),
+    DateTime: lambda moment: (DateTime, moment.fields()),
+    Duration: lambda duration: (Duration, duration.fields()),
 }
 _OWN_KEYS = frozenset((int, str, type(None)))
 

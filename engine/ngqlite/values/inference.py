@@ -10,14 +10,12 @@ from ngqlite.values.operators import BINARY, LOGICAL, UNARY, cast
 from ngqlite.values.temporal import Date, DateTime, Duration, Time
 from ngqlite.values.types import UNKNOWN_TYPES, PropertyType, Type, type_of
 
-_SAMPLES: dict[Type, Value] = {
-    type_of(sample): sample
-    for sample in (
-        *(None, EMPTY, True, 1, 1.0, "1", [], {}, ValueSet()),
-        *(Date(2000, 1, 1), Time(), DateTime(2000, 1, 1), Duration()),
-        *(Vertex(1, {}), Edge(1, 1, "", 0, {}), Path([Vertex(1, {})], []), Geography("point", (0, 0))),
-    )
-} | {Type.ANY: EMPTY}
+_ONE_OF_EACH: tuple[Value, ...] = (
+    *(None, EMPTY, True, 1, 1.0, "1", [1], {"a": 1}, ValueSet()),
+    *(Date(2000, 1, 1), Time(), DateTime(2000, 1, 1), Duration()),
+    *(Vertex(1, {}), Edge(1, 1, "", 0, {}), Path([Vertex(1, {})], []), Geography("point", (0, 0))),
+)
+_SAMPLES = {type_of(sample): sample for sample in _ONE_OF_EACH} | {Type.ANY: EMPTY}
 _ARITHMETIC = frozenset("+-*/%")
 _COLLECTIONS = UNKNOWN_TYPES | {Type.LIST, Type.SET, Type.MAP}
 _CONDITIONS = UNKNOWN_TYPES | {Type.BOOL, Type.LIST}

@@ -10,7 +10,7 @@ from ngqlite.values import arithmetic, patterns
 from ngqlite.values.access import attribute, slice_of, subscript
 from ngqlite.values.casts import cast
 from ngqlite.values.comparison import ValueSet, equal, less, same
-from ngqlite.values.model import BAD_TYPE, EMPTY, Value, is_bad, is_missing, is_null
+from ngqlite.values.model import BAD_TYPE, EMPTY, Special, Value, is_bad, is_missing, is_null
 
 __all__ = [
     "BINARY",
@@ -29,9 +29,11 @@ __all__ = [
 
 Binary = Callable[[Value, Value], Value]
 
+_MISSING = frozenset((type(None), Special))
+
 
 def truth(value: Value) -> Value:
-    """A value as a condition: a bool, a kind of NULL, or EMPTY. A list, such as a pattern's paths, is true unless empty."""
+    """A value as a condition: a bool, NULL or EMPTY. A list, such as a pattern's paths, is true unless empty."""
     if type(value) is bool or is_missing(value):
         return value
     return bool(value) if type(value) is list else BAD_TYPE
@@ -101,14 +103,15 @@ def _is_in(item: Value, collection: Value) -> Value:
     kind = type(collection)
     if kind is not list and kind is not ValueSet and kind is not dict:
         return None if collection is None or collection is EMPTY else BAD_TYPE
-    if type(item) is str:
-        # Only a string equals a string, so Python's own search gives the same answer.
-        if item in collection:
-            return True
-    elif is_null(item):
+    if is_null(item):
         return None
-    elif kind is ValueSet and item in collection or any(same(item, other) for other in collection):
-        return True
+    # Python's own search is far quicker, and is right for strings, and for ints among nothing but ints.
+    if type(item) is str or (type(item) is int and {int}.issuperset(map(type, collection))):
+        found = item in collection
+    else:
+        found = any(same(item, other) for other in collection)
+    if found or _MISSING.isdisjoint(map(type, collection)):
+        return found
     return None if any(map(is_null, collection)) else False
 
 

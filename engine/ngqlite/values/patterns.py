@@ -21,8 +21,11 @@ def _compiled(pattern: str) -> "regex.Pattern[str] | None":
 
     if _unrolled_size(pattern) > _MAX_PATTERN_STATES:
         raise LimitError(f"The regular expression `{pattern[:80]}' is too large.")
+    # Its search for a literal that every match needs takes cubic time to set up, outside the timeout.
+    # With an alternative that never matches, no literal is needed.
+    guard = "|(?!)" if len(pattern) > 200 and not pattern.endswith("\\") else ""
     try:
-        return regex.compile(pattern, regex.ASCII)
+        return regex.compile(pattern + guard, regex.ASCII)
     except (regex.error, ValueError, KeyError, OverflowError, RecursionError):
         return None
 
