@@ -182,8 +182,12 @@ class Assignment(Statement):
 
 
 class Request(Node):
-    """One text. `mode` is `explain` or `profile` if it starts with that word; `format` is in lower case."""
+    """One text. `mode` is `explain` or `profile` if it starts with that word; `format` is in lower case.
+
+    `double_minus` is the offset of a `--` that was read as two minus signs, which NebulaGraph refuses.
+    """
 
     statements: tuple[Statement, ...]
     mode: str | None = None
     format: str = "row"
+    double_minus: int | None = None

@@ -1,0 +1,136 @@
+"""Words a syntax error: NebulaGraph's opening, then what is wrong and what could stand there."""
+
+import difflib
+import unicodedata
+
+from ngqlite_grammar.automaton import Recognizer
+from ngqlite_grammar.errors import ParseError, Refusal
+from ngqlite_grammar.keywords import KEYWORDS, RESERVED
+from ngqlite_grammar.lexical import OUT_OF_RANGE
+from ngqlite_grammar.scanner import END, RawToken, scan
+
+_MOST_LISTED = 8
+_EXCERPT_LENGTH = 80
+_FAULTS = {
+    "UNCLOSED_STRING": ("Unterminated string:", r"a string ends on its line; write \n for a line break"),
+    "UNCLOSED_NAME": ("Unterminated name:", "the closing backtick is missing"),
+    "UNCLOSED_COMMENT": ("unterminated comment", "the closing */ is missing"),
+    "MIN_MAGNITUDE": (OUT_OF_RANGE, "an integer has 64 bits"),
+}
+_DESCRIPTIONS = {
+    "NAME": "a name",
+    "VARIABLE": "a $variable",
+    "EDGE_FIELD": "an edge field such as _dst",
+    "STRING_LITERAL": "a string",
+    "INTEGER": "an integer",
+    "DECIMAL": "a float",
+    "ADDRESS": "an address",
+    END: "the end",
+}
+_LOOKALIKES = {
+    **dict.fromkeys("“”„‟«»「」『』", '"'),
+    **dict.fromkeys("‘’‚‛´", "'"),
+    **dict.fromkeys("‐‑‒–—−", "-"),
+    **{"。": ".", "、": ",", "【": "[", "】": "]", "《": "<", "》": ">"},
+}
+
+
+def refused(text: str, refusal: Refusal) -> ParseError:
+    offset = refusal.offset or 0
+    token = next((token for _, token, _ in scan(text[offset : offset + _EXCERPT_LENGTH], previous="")), "")
+    return ParseError(_message(refusal.problem, text, token, offset, refusal.advice), offset)
+
+
+def unexpected(text: str, tokens: list[RawToken], culprit: RawToken, start: str) -> ParseError:
+    """The error for a token that the grammar cannot take."""
+    kind, token, offset = culprit
+    if kind in _FAULTS:
+        problem, advice = _FAULTS[kind]
+        return ParseError(_message(problem, text, token, offset, advice), offset, kind == "UNCLOSED_COMMENT")
+    recognizer = Recognizer(start)
+    recognizer.feed(tokens)
+    expected = recognizer.expected()
+    if kind == END:
+        _, token, offset = tokens[-1] if tokens else culprit
+        advice = f"the text ends here; expected {_listing(expected)}"
+        return ParseError(_message("syntax error", text, token, offset, advice), offset + len(token), True)
+    previous = next((each for each in reversed(tokens) if each[2] < offset), (";", "", 0))
+    advice = _stray(token) if kind == "STRAY" else _advice(kind, token, previous[0], expected)
+    return ParseError(_message("syntax error", text, token, offset, advice), offset)
+
+
+def _message(problem: str, text: str, token: str, offset: int, advice: str) -> str:
+    # One character says little, so NebulaGraph shows it with what follows.
+    excerpt = token[:_EXCERPT_LENGTH] if len(token) > 1 else text[offset : offset + 8]
+    excerpt = excerpt.partition("\n")[0].rstrip("\r")
+    return f"{problem} near `{excerpt}'" + (f": {advice}" if advice else "")
+
+
+def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> str:
+    if kind in ("EXPLAIN", "PROFILE") and previous == ";":
+        return f"{kind} must come first in its request"
+    if kind == "=" and "==" in expected:
+        return "equality is written =="
+    if kind == "}" and previous == "{":
+        return "an empty map is written MAP{}, and an empty set SET{}"
+    if kind == "MATCH" and previous == "|":
+        return "MATCH cannot follow a pipe; pass rows on with WITH"
+    advice = f"expected {_listing(expected)}"
+    if kind in RESERVED and "NAME" in expected:
+        return f"{advice}. {kind} is reserved; as a name it is written `{token}`"
+    if kind == "NAME" or kind in KEYWORDS:
+        for nearest in difflib.get_close_matches(token[:40].upper(), sorted(expected & KEYWORDS), 1, 0.7):
+            return f"{advice}. Did you mean {nearest}?"
+        if token.upper()[::-1] in expected:
+            return f"{advice}. Did you mean {token.upper()[::-1]}?"
+    return advice
+
+
+def _stray(token: str) -> str:
+    if token[0] == "_":
+        return f"a name that starts with _ is written `{token[:_EXCERPT_LENGTH]}`"
+    if token == "$":
+        return "$ starts a variable, whose name starts with a letter"
+    if token.isascii() and token.isprintable():
+        return f"{token} has no meaning outside a string"
+    name = f"U+{ord(token):04X} {unicodedata.name(token, '')}".strip()
+    plain = _LOOKALIKES.get(token) or unicodedata.normalize("NFKC", token)
+    if plain == token or not plain.isascii():
+        return f"{name} has no meaning outside a string"
+    if plain.isspace():
+        return f"{name} is not a blank; type a plain space"
+    sort = "a curly quote" if token in "“”„‟‘’‚‛" else "full-width punctuation" if token >= "\u3000" else "not ASCII"
+    return f"{token} is {sort} ({name}); type {plain} instead"
+
+
+def _listing(expected: frozenset[str]) -> str:
+    """The expected kinds in words, with the large families folded into one phrase each."""
+    phrases = []
+    for sign, phrase, family in (
+        ("GO", "a statement", lambda: Recognizer().expected() - {END}),
+        ("CASE", "an expression", lambda: Recognizer("expression").expected()),
+        ("XOR", "an operator", _operators),
+        ("TAGS" if "NAME" in expected else "", "a VID", _vid_starts),
+    ):
+        if sign in expected:
+            phrases.append(phrase)
+            expected -= family()
+    phrases += sorted(kind if kind.isidentifier() else f"`{kind}'" for kind in expected - _DESCRIPTIONS.keys() - {";"})
+    phrases += [phrase for kind, phrase in _DESCRIPTIONS.items() if kind in expected]
+    if len(phrases) > _MOST_LISTED + 1:
+        return ", ".join(phrases[:_MOST_LISTED]) + ", ..."
+    return " or ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]])) or "the end"
+
+
+def _operators() -> frozenset[str]:
+    return _after("a", "expression") - {END}
+
+
+def _vid_starts() -> frozenset[str]:
+    return _after("GO FROM", "request")
+
+
+def _after(text: str, start: str) -> frozenset[str]:
+    recognizer = Recognizer(start)
+    recognizer.feed(scan(text))
+    return recognizer.expected()
