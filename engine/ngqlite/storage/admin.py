@@ -1,12 +1,11 @@
 """Changes to the catalog and to whole tables, inside one write transaction."""
 
 import json
-from collections.abc import Callable
 from typing import Any
 
 from ngqlite.catalog.model import Catalog, Property, Schema, Space
 from ngqlite.storage.catalog_rows import store_catalog
-from ngqlite.storage.codec import decoder, encoder
+from ngqlite.storage.codec import encoder
 from ngqlite.storage.layout import alive, all_columns, column_name, index_definitions, table_definition, table_name
 from ngqlite.storage.link import Link
 
@@ -17,10 +16,6 @@ def schemas_of(space: Space) -> list[Schema]:
 
 def schemas_by_id(catalog: Catalog) -> dict[int, Schema]:
     return {schema.id: schema for space in catalog.spaces.values() for schema in schemas_of(space)}
-
-
-def _live_rows(schema: Schema) -> str:
-    return f"FROM {table_name(schema)} AS t WHERE {alive(schema, 't') or 1}"
 
 
 class Admin:
@@ -52,45 +47,28 @@ class Admin:
 
     def _alter_table(self, old: Schema, new: Schema) -> None:
         old_indexes, new_indexes = index_definitions(old).items(), index_definitions(new).items()
+        old_ids = {prop.id for prop in old.properties}
         for name, _ in old_indexes - new_indexes:
             self.link.execute(f"DROP INDEX {name}")
         for column in set(all_columns(old)) - set(all_columns(new)):
             self.link.execute(f"ALTER TABLE {table_name(new)} DROP COLUMN {column}")
-        self._add_columns(new, *new.properties)
+        for prop in new.properties:
+            if prop.id not in old_ids:
+                self.link.execute(f"ALTER TABLE {table_name(new)} ADD COLUMN {column_name(prop)}")
         for _, definition in new_indexes - old_indexes:
             self.link.execute(definition)
-
-    def _add_columns(self, schema: Schema, *properties: Property) -> None:
-        present = {row[1] for row in self.link.execute(f"PRAGMA table_info({table_name(schema)})").fetchall()}
-        for column in map(column_name, properties):
-            if column not in present:
-                self.link.execute(f"ALTER TABLE {table_name(schema)} ADD COLUMN {column}")
-
-    def rewrite_column(self, schema: Schema, old: Property, new: Property, convert: Callable[[Any], Any]) -> None:
-        """Store `convert(value of old)` as `new` in every row. `convert` also sees NULL, and may raise.
-
-        If the two have different ids, call this before `install` drops the old column.
-        """
-        decode, encode = decoder(old.type), encoder(new.type)
-
-        def rewrite(stored: Any) -> Any:
-            value = convert(decode(stored) if decode else stored)
-            return encode(value) if encode else value
-
-        self._add_columns(schema, new)
-        self.link.define("ngq_rewrite", rewrite)
-        self.link.execute(f"UPDATE {table_name(schema)} SET {column_name(new)} = ngq_rewrite({column_name(old)})")
 
     def fill_column(self, schema: Schema, prop: Property, value: Any) -> None:
         """Set a property to `value` in every row."""
         encode = encoder(prop.type)
-        self._add_columns(schema, prop)
         sql = f"UPDATE {table_name(schema)} SET {column_name(prop)} = ?"
         self.link.execute(sql, (encode(value) if encode else value,))
 
-    def has_rows(self, schema: Schema) -> bool:
-        """Expired rows count until they are removed."""
-        return bool(self.link.value(f"SELECT EXISTS (SELECT 1 FROM {table_name(schema)})"))
+    def has_null(self, schema: Schema, prop: Property) -> bool:
+        """Expired rows count until they are removed, because lifting the TTL brings them back."""
+        return bool(
+            self.link.value(f"SELECT EXISTS (SELECT 1 FROM {table_name(schema)} WHERE {column_name(prop)} IS NULL)")
+        )
 
     def clear(self, space: Space) -> None:
         for schema in schemas_of(space):
@@ -100,19 +78,6 @@ class Admin:
         for schema in schemas_of(space):
             if condition := alive(schema, table_name(schema)):
                 self.link.execute(f"DELETE FROM {table_name(schema)} WHERE NOT {condition}", {"now": now})
-
-    def count(self, schema: Schema, now: int) -> int:
-        return int(self.link.value(f"SELECT count(*) {_live_rows(schema)}", {"now": now}))
-
-    def count_vertices(self, space: Space, now: int) -> int:
-        """A vertex counts once, however many tags it has."""
-        # A compound SELECT has at most 500 terms, and a space may have more tags.
-        self.link.execute("CREATE TEMP TABLE counted(part, vid, PRIMARY KEY(part, vid)) WITHOUT ROWID")
-        for tag in space.tags.values():
-            self.link.execute(f"INSERT OR IGNORE INTO counted SELECT part, vid {_live_rows(tag)}", {"now": now})
-        count: int = self.link.value("SELECT count(*) FROM counted")
-        self.link.execute("DROP TABLE counted")
-        return count
 
     def add_job(self, space: Space, record: dict[str, Any]) -> int:
         """Log a job for `Connection.jobs`, and return its id. `record` must be fit for JSON."""
