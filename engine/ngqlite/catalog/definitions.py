@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ngqlite.catalog.model import CHARSET, COLLATION, Index, Property, Schema, Space
-from ngqlite_grammar import quote_string
+from ngqlite_grammar import quote_name, quote_string
 
 
 def space_definition(space: Space) -> str:
@@ -12,7 +12,7 @@ def space_definition(space: Space) -> str:
         f" replica_factor = {space.replica_factor}, charset = {CHARSET}, collate = {COLLATION},"
         f" vid_type = {str(space.vid_type).upper()})"
     )
-    return text if space.comment is None else f"{text} comment = " + _quoted(space.comment, "'")
+    return text if space.comment is None else f"{text} comment = {_single_quoted(space.comment)}"
 
 
 def schema_definition(schema: Schema) -> str:
@@ -43,9 +43,8 @@ def _listed(items: Iterable[str]) -> str:
 
 
 def _name(name: str) -> str:
-    return _quoted(name, "`")
+    return quote_name(name, always=True)
 
 
-def _quoted(text: str, quote: str) -> str:
-    """All three kinds of quotes take the same escapes."""
-    return quote + quote_string(text)[1:-1].replace(quote, f"\\{quote}") + quote
+def _single_quoted(text: str) -> str:
+    return "'" + quote_string(text)[1:-1].replace("'", "\\'") + "'"

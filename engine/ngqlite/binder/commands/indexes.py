@@ -3,7 +3,9 @@
 from ngqlite.binder.commands.base import InSpace, binds, kind_of, read_options
 from ngqlite.binder.context import Context
 from ngqlite.catalog.changes import NEW
+from ngqlite.catalog.limits import S2_OPTION_RANGES
 from ngqlite.catalog.model import Index
+from ngqlite.errors import QuerySyntaxError
 from ngqlite_grammar import syntax
 
 
@@ -14,11 +16,13 @@ class NewIndex(InSpace[syntax.CreateIndex]):
 @binds(syntax.CreateIndex)
 def create_index(statement: syntax.CreateIndex, context: Context) -> NewIndex:
     options = read_options(statement.options)
-    comment = options.pop("comment", None)
     fields = tuple((field.name, field.length) for field in statement.fields)
-    # NebulaGraph shows s2_max_level before s2_max_cells, in whichever order they were given.
-    index = Index(NEW, statement.name, fields, comment, tuple(sorted(options.items(), reverse=True)))
-    return NewIndex((), statement, context.space, index)
+    covering = tuple((name, options[name]) for name in S2_OPTION_RANGES if name in options)
+    for name, value in covering:
+        low, high = S2_OPTION_RANGES[name]
+        if not low <= value <= high:
+            raise QuerySyntaxError(f"{name} must be from {low} to {high}, but is {value}.", offset=statement.offset)
+    return NewIndex((), statement, context.space, Index(NEW, statement.name, fields, options.get("comment"), covering))
 
 
 @binds(syntax.DropIndex)

@@ -4,9 +4,8 @@ from ngqlite.binder.commands.base import check_comment
 from ngqlite.binder.context import Context
 from ngqlite.binder.expressions import constant_value
 from ngqlite.catalog.changes import NEW
-from ngqlite.catalog.limits import MAX_FIXED_STRING_BYTES
 from ngqlite.catalog.model import Property
-from ngqlite.errors import ExecutionError, QuerySyntaxError, SemanticError
+from ngqlite.errors import ExecutionError, SemanticError
 from ngqlite.functions import find_function
 from ngqlite.values import EMPTY, CoercionError, PropertyType, Value, coercer, to_literal, to_text, type_of
 from ngqlite_grammar import expression_source, expression_text, parse_expression, syntax
@@ -14,10 +13,6 @@ from ngqlite_grammar.record import walk
 
 
 def bind_type(name: syntax.TypeName) -> PropertyType:
-    if name.length is not None and not 0 < name.length <= MAX_FIXED_STRING_BYTES:
-        raise QuerySyntaxError(
-            f"Out of range: a fixed_string holds from 1 to {MAX_FIXED_STRING_BYTES} bytes.", offset=name.offset
-        )
     return PropertyType(name.name, name.length, None if name.of is None else bind_type(name.of))
 
 

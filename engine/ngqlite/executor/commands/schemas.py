@@ -30,7 +30,7 @@ def create_schema(command: NewSchema, run: Run) -> None:
             return with_schema(catalog, space, schema)
         if taken.kind == kind and command.statement.if_not_exists:
             return catalog
-        raise ExecutionError(f"Existed! The name `{name}' belongs to the {taken.kind} of that name.")
+        raise ExecutionError(f"Existed! The name `{name}' is taken by {'a tag' if taken.kind == 'tag' else 'an edge'}.")
 
     change_space(run, command.space, create)
 
