@@ -1,0 +1,104 @@
+"""`execute_many` for a server: one-row INSERTs with parameters become multi-row INSERTs of literals.
+
+A cluster takes no parameter as a vertex id, and a round trip for each row would be slow.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from ngqlite.errors import Error, RowError, SemanticError, StorageError, WriteConflictError, suggestion
+from ngqlite.values import from_python, to_literal
+
+MAX_ROWS = 500
+# At four bytes a character, this is half of what a request may take.
+MAX_CHARACTERS = 1 << 19
+
+_TOKEN = re.compile(
+    r"""(?P<comment>(?:\#|//)[^\n]*|/\*.*?\*/)|(?P<quote>["'`])(?:\\.|(?!(?P=quote)).)*(?P=quote)|\$?\w+|.""", re.DOTALL
+)
+
+
+class _Template:
+    """A one-row INSERT, cut into the text up to VALUES and a format for the row after it."""
+
+    def __init__(self, text: str, names: Sequence[str]) -> None:
+        tokens = [" " if token["comment"] else token[0] for token in _TOKEN.finditer(text)]
+        words = [token.upper() for token in tokens]
+        # VALUES is not reserved, so a tag or a property may have that name; the keyword is the last of them.
+        cut = max((index + 1 for index, word in enumerate(words) if word in ("VALUES", "VALUE")), default=0)
+        if not cut or next(word for word in words if word.strip()) != "INSERT":
+            raise SemanticError("execute_many takes one INSERT VERTEX or INSERT EDGE statement of one row.")
+        self.head = "".join(tokens[:cut])
+        self._names = list(names)
+        self._row = "".join(map(self._placeholder, tokens[cut:])).strip().rstrip("; \t\n")
+
+    def _placeholder(self, token: str) -> str:
+        if not token.startswith("$") or token == "$":
+            return token.replace("{", "{{").replace("}", "}}")
+        if token[1:] not in self._names:
+            raise SemanticError(f"Undefined parameter `{token[1:]}'.{suggestion(token[1:], self._names)}")
+        return f"{{{self._names.index(token[1:])}}}"
+
+    def fill(self, values: Sequence[Any]) -> str:
+        if len(values) != len(self._names):
+            raise SemanticError(f"The row has {len(values)} values for {len(self._names)} names.")
+        return self._row.format(*[to_literal(from_python(value)) for value in values])
+
+
+def insert_rows(
+    execute: Callable[[str], object], text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> int:
+    """If a row is refused, those before it have been written."""
+    template = _Template(text, names)
+    written = 0
+    for chunk in _chunks(template, rows):
+        _insert(execute, template.head, chunk, written)
+        written += len(chunk)
+    return written
+
+
+def _chunks(template: _Template, rows: Iterable[Sequence[Any]]) -> Iterator[list[str]]:
+    chunk: list[str] = []
+    size = 0
+    for index, values in enumerate(rows):
+        try:
+            row = template.fill(values)
+        except Error as error:
+            if chunk:
+                yield chunk
+            raise _row_error(error, index) from None
+        if chunk and (len(chunk) == MAX_ROWS or size + len(row) > MAX_CHARACTERS):
+            yield chunk
+            chunk, size = [], 0
+        chunk.append(row)
+        size += len(row)
+    if chunk:
+        yield chunk
+
+
+def _insert(execute: Callable[[str], object], head: str, rows: list[str], first: int) -> None:
+    """A server does not say which row it refuses, so a refused chunk is tried in halves."""
+    try:
+        execute(f"{head} {', '.join(rows)}")
+        return
+    except Error as error:
+        if not _blames_a_row(error):
+            raise
+        if len(rows) == 1:
+            raise _row_error(error, first) from None
+    half = len(rows) // 2
+    _insert(execute, head, rows[:half], first)
+    _insert(execute, head, rows[half:], first + half)
+
+
+def _blames_a_row(error: Error) -> bool:
+    if isinstance(error, StorageError):
+        return not isinstance(error, WriteConflictError)
+    return isinstance(error, SemanticError) and "vertex id" in str(error).lower()
+
+
+def _row_error(cause: Error, row: int) -> RowError:
+    error = RowError(cause.args[0])
+    error.row = row
+    return error

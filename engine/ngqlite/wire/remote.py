@@ -1,0 +1,175 @@
+"""The backend behind `nebula://`. It asks nothing of the server that a NebulaGraph cluster lacks."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ngqlite.backend import Parameters
+from ngqlite.errors import CancelledError, Error, LimitError, QuerySyntaxError, SessionError, UnsupportedError
+from ngqlite.result import Result, Stream
+from ngqlite.values import from_bytes, from_python, to_bytes
+from ngqlite.wire.bulk import insert_rows
+from ngqlite.wire.client import Address, Client, NetworkError
+from ngqlite.wire.messages import Struct
+from ngqlite.wire.responses import decode_error, decode_response
+from ngqlite.wire.values import encode_map
+
+if TYPE_CHECKING:
+    from ssl import SSLContext
+
+_METHOD = "executeWithParameter"
+_KILL_INTERVAL_SECONDS = 0.05
+_LONGEST_KILL_INTERVAL_SECONDS = 1.0
+# How long a server gets to stop a statement that is out of time, before we hang up.
+_GRACE_SECONDS = 15.0
+_OUTCOME_UNKNOWN = "The statement may or may not have taken effect, and was not sent again."
+
+
+def connect_remote(
+    url: str, *, user: str, password: str | None, read_only: bool, ssl: "SSLContext | None"
+) -> "RemoteBackend":
+    if read_only:
+        raise UnsupportedError("read_only is not supported on a server. Log in as a user with the GUEST role.")
+    if password is None:
+        password = "nebula" if user == "root" else ""
+    return RemoteBackend(Address.from_url(url), user, password, ssl)
+
+
+class _Request:
+    """A statement on its way, as the thread that cancels it sees it."""
+
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self.answered = threading.Event()
+        self.is_cancelled = False
+
+
+class RemoteBackend:
+    """The session outlives its connection: the statement after a break goes out on a new one."""
+
+    is_remote = True
+
+    def __init__(self, address: Address, user: str, password: str, tls: "SSLContext | None") -> None:
+        self.user = user
+        self.space: str | None = None
+        self.location: str | None = address.url
+        self.timeout: float | None = None
+        self._address = address
+        self._password = password
+        self._tls = tls
+        self._request: _Request | None = None
+        self._is_closed = False
+        self._client = Client(address, tls)
+        try:
+            self._session_id = self._client.login(user, password)
+        except BaseException:
+            self._client.close()
+            raise
+
+    @property
+    def memory_limit(self) -> int | None:
+        return None
+
+    @memory_limit.setter
+    def memory_limit(self, size: int | None) -> None:
+        if size is not None:
+            raise UnsupportedError("A memory limit is not supported on a server, which sets its own.")
+
+    def execute(self, text: str, params: Parameters | None) -> Result:
+        try:
+            statement = to_bytes(text)
+        except UnicodeEncodeError:
+            raise QuerySyntaxError("The request holds a lone surrogate, which is no character.") from None
+        response = self._exchange(statement, encode_map(from_python(params)) if params else None)
+        if response.space_name is not None:
+            self.space = from_bytes(response.space_name) or None
+        return decode_response(response)
+
+    def stream(self, text: str, params: Parameters | None) -> Stream:
+        """The protocol has no cursors, so every row has arrived already."""
+        result = self.execute(text, params)
+        return Stream(result.columns, (row for row in result.rows), result.plan)
+
+    def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
+        return insert_rows(lambda statement: self.execute(statement, None), text, names, rows)
+
+    def transaction(self) -> AbstractContextManager[None]:
+        raise UnsupportedError("A transaction is not supported on a server: the protocol has none.")
+
+    def save(self, path: Path) -> None:
+        raise UnsupportedError("save is not supported on a server. Use :dump, or open the server's file.")
+
+    def check(self) -> list[str]:
+        raise UnsupportedError("check is not supported on a server. Open the server's file instead.")
+
+    def cancel(self) -> None:
+        request = self._request
+        if request and not request.is_cancelled:
+            request.is_cancelled = True
+            threading.Thread(target=self._kill, args=(request,), daemon=True).start()
+
+    def close(self) -> None:
+        if self._is_closed:
+            return
+        self._is_closed = True
+        with suppress(Error), closing(self._connected()) as client:
+            client.send("signout", self._session_id)
+
+    def _connected(self) -> Client:
+        """Nothing has been sent yet, so a connection that was closed while idle can be replaced unnoticed."""
+        if not self._client.channel.is_quiet():
+            self._client.close()
+            self._client = Client(self._address, self._tls)
+        return self._client
+
+    def _exchange(self, statement: bytes, parameters: Struct) -> Struct:
+        if self._is_closed:
+            raise SessionError("The session is closed.")
+        request = self._request = _Request(self._connected())
+        try:
+            request.client.send(_METHOD, self._session_id, statement, parameters)
+            if request.client.wait(self.timeout):
+                return request.client.receive(_METHOD)
+            return self._stop_overdue(request)
+        except NetworkError as error:
+            if request.is_cancelled:
+                raise NetworkError(f"The server could not be told to stop, so we hung up. {_OUTCOME_UNKNOWN}") from None
+            raise NetworkError(f"{error} {_OUTCOME_UNKNOWN}") from None
+        except BaseException:  # such as KeyboardInterrupt: the reply would be taken for the next statement's
+            request.client.close()
+            raise
+        finally:
+            self._request = None
+            request.answered.set()
+
+    def _stop_overdue(self, request: _Request) -> Struct:
+        """A statement that finishes before the kill reaches it keeps its answer."""
+        self.cancel()
+        response = request.client.receive(_METHOD, _GRACE_SECONDS)
+        if response.error_code and isinstance(decode_error(response), CancelledError):
+            raise LimitError(f"The statement ran for longer than the time limit of {self.timeout:g}s.")
+        return response
+
+    def _kill(self, request: _Request) -> None:
+        """From a second session. A statement takes a while to be listed, on a cluster several seconds."""
+        try:
+            with closing(RemoteBackend(self._address, self.user, self._password, self._tls)) as second:
+                interval = _KILL_INTERVAL_SECONDS
+                while True:
+                    self._kill_listed(second, request)
+                    if request.answered.wait(interval):
+                        return
+                    interval = min(2 * interval, _LONGEST_KILL_INTERVAL_SECONDS)
+        except Error:
+            if not request.answered.is_set():
+                request.client.channel.interrupt()
+
+    def _kill_listed(self, second: "RemoteBackend", request: _Request) -> None:
+        running = second.execute("SHOW QUERIES", None)
+        for session_id, plan_id, *_ in running:
+            # Once the request is answered, what is listed may be the next statement.
+            if session_id == self._session_id and not request.answered.is_set():
+                with suppress(Error):  # it may have just ended
+                    second.execute(f"KILL QUERY (session={session_id}, plan={plan_id})", None)
