@@ -1,0 +1,156 @@
+"""What the user writes after `:import`."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ngqlite.errors import Error, suggestion
+
+_SYNTAX = ":import FILE [TAG|EDGE] NAME [FIELD=COLUMN ...] [OPTION ...]"
+IMPORT_USAGE = f"""{_SYNTAX}
+
+  :import people.csv person
+  :import follows.csv EDGE follow src=fan dst=idol degree=3
+
+A field is a property, or vid, src, dst or rank. Fields that you do not map are found by the header.
+A column is a name in the header, or a number from 1.
+
+  --format csv|tsv|jsonl  if the file's name does not tell
+  --delimiter CHAR        if it is not a comma, a tab, a semicolon or a bar
+  --encoding NAME         if it is not Unicode: gbk, windows-1252, ...
+  --decimal .|,           what 1.234 and 1,234 mean
+  --dates dmy|mdy         what 01/02/2024 means
+  --null TEXT             another spelling of NULL, besides nothing
+  --no-header             the first row is data
+  --skip N                leave out the first N lines
+  --ignore-extra          leave out columns that match no property
+  --trim                  drop the spaces around unquoted text
+  --safe-csv              drop the apostrophe that :csv puts before = + - @"""
+
+_FLAGS = ("--no-header", "--ignore-extra", "--trim", "--safe-csv")
+# Each option with the values that it takes; none listed means any.
+_OPTIONS = {
+    "--format": ("csv", "tsv", "jsonl"),
+    "--delimiter": (),
+    "--decimal": (".", ","),
+    "--dates": ("dmy", "mdy"),
+    "--null": (),
+    "--skip": (),
+    "--encoding": (),
+}
+_FOR_JSON_TOO = ("--format", "--dates", "--encoding", "--ignore-extra")
+_QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
+# Not shlex: a backslash in a Windows path is no escape, and neither is an apostrophe inside a word.
+_WORD = rf"""(?:({_QUOTED}|[^\s='"`][^\s=]*)=)?({_QUOTED}|[^\s'"`]\S*)(?:\s+|$)"""
+
+
+class Request(NamedTuple):
+    """`mapping` gives the column of each field that was mapped by hand."""
+
+    path: str
+    kind: str | None
+    name: str
+    mapping: dict[str, str]
+    is_json: bool
+    delimiter: str | None
+    decimal: str | None
+    dates: str | None
+    null: str
+    skip: int
+    encoding: str | None
+    has_header: bool
+    ignore_extra: bool
+    trim: bool
+    safe_csv: bool
+
+
+def parse_request(text: str, encoding: str | None) -> Request:
+    positional, mapping, options = _sort_words(_words(text.strip()))
+    if len(positional) == 3 and positional[1].lower() in ("tag", "edge"):
+        kind = positional.pop(1).lower()
+    elif len(positional) == 2:
+        kind = None
+    else:
+        raise Error(f"Usage: {_SYNTAX}. Put quotes around a name with spaces.")
+    path, name = positional
+    by_suffix = "jsonl" if path.lower().endswith((".jsonl", ".ndjson", ".json")) else "csv"
+    format = options.get("--format", by_suffix)
+    if format == "jsonl" and (unfit := [option for option in options if option not in _FOR_JSON_TOO]):
+        raise Error(f"{unfit[0]} does not apply to JSON Lines.")
+    return Request(
+        path,
+        kind,
+        name,
+        mapping,
+        is_json=format == "jsonl",
+        delimiter=_delimiter(options.get("--delimiter", "\t" if format == "tsv" else None)),
+        decimal=options.get("--decimal"),
+        dates=options.get("--dates"),
+        null=options.get("--null", ""),
+        skip=_line_count(options.get("--skip", "0")),
+        encoding=options.get("--encoding", encoding),
+        has_header="--no-header" not in options,
+        ignore_extra="--ignore-extra" in options,
+        trim="--trim" in options,
+        safe_csv="--safe-csv" in options,
+    )
+
+
+def _words(text: str) -> Iterator[tuple[str | None, str]]:
+    """`a=b` as a pair, and any other word after None."""
+    pattern = re.compile(_WORD)
+    position = 0
+    while position < len(text):
+        found = pattern.match(text, position)
+        if found is None:
+            raise Error(f"The quotes do not pair up in: {text[position:]}")
+        yield found[1] and _unquoted(found[1]), _unquoted(found[2])
+        position = found.end()
+
+
+def _unquoted(word: str) -> str:
+    return word[1:-1] if word[0] in "'\"`" else word
+
+
+def _sort_words(words: Iterator[tuple[str | None, str]]) -> tuple[list[str], dict[str, str], dict[str, str]]:
+    positional: list[str] = []
+    mapping: dict[str, str] = {}
+    options: dict[str, str] = {}
+    for key, word in words:
+        if key is None and word in _FLAGS:
+            options[word] = ""
+        elif key is None and word.startswith("--"):
+            options[word] = _checked(word, next(words, (None, None))[1])
+        elif key is None or not (positional or key.startswith("--")):
+            positional.append(word if key is None else f"{key}={word}")
+        elif key.startswith("--"):
+            options[key] = _checked(key, word)
+        elif mapping.setdefault(key, word) != word:
+            raise Error(f"`{key}' is mapped twice.")
+    return positional, mapping, options
+
+
+def _checked(option: str, value: str | None) -> str:
+    if option in _FLAGS:
+        raise Error(f"{option} takes no value.")
+    if option not in _OPTIONS:
+        known = [*_OPTIONS, *_FLAGS]
+        raise Error(f"Unknown option `{option}'." + (suggestion(option, known) or f" There are {', '.join(known)}."))
+    choices = _OPTIONS[option]
+    if value is None or (choices and value.lower() not in choices):
+        raise Error(f"{option} needs {' or '.join(map(repr, choices)) or 'a value'}.")
+    return value.lower() if choices else value
+
+
+def _delimiter(value: str | None) -> str | None:
+    if value in ("tab", "\\t"):
+        return "\t"
+    if value is not None and (len(value) != 1 or value in '"\r\n'):
+        raise Error("--delimiter needs one character other than a quote, or the word tab.")
+    return value
+
+
+def _line_count(value: str) -> int:
+    if not (value.isdecimal() and len(value) < 10):
+        raise Error("--skip needs a number of lines.")
+    return int(value)

@@ -1,0 +1,102 @@
+"""`:import`: one file into one tag or edge type, through one bulk INSERT."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+
+from ngqlite.errors import Error, RowError
+from ngqlite.result import Row
+from ngqlite.session import Session
+from ngqlite_console.output import printable
+from ngqlite_console.transfer.arguments import Request, parse_request
+from ngqlite_console.transfer.columns import ColumnMatcher
+from ngqlite_console.transfer.conversion import Converter
+from ngqlite_console.transfer.delimited import DelimitedTable
+from ngqlite_console.transfer.json_lines import JsonLinesTable
+from ngqlite_console.transfer.schema import Target, find_target
+from ngqlite_console.transfer.source import Progress, Table, TextFile, open_text
+from ngqlite_console.transfer.waiting import waiting_for_schema
+from ngqlite_grammar import quote_name
+
+
+def import_command(session: Session, argument_text: str, *, encoding: str | None = None, progress: bool = False) -> str:
+    """Run `:import` with the text that follows it, and return the summary."""
+    request = parse_request(argument_text, encoding)
+    target = waiting_for_schema(session, lambda: find_target(session, request.kind, request.name))
+    with open_text(request.path, request.encoding) as file:
+        job = _Import(file, target, request)
+        if session.is_remote:
+            count = _load_remotely(session, job, progress)
+        else:
+            with _progress_bar("Importing", file.size, progress) as advance:
+                count = job.load(session, advance)
+    rows = f"{count:,} row{'' if count == 1 else 's'}"
+    return printable(" ".join([f"Imported {rows} into {target}.", *job.notes]))
+
+
+def _load_remotely(session: Session, job: "_Import", progress: bool) -> int:
+    with _progress_bar("Checking", job.file.size, progress) as advance:
+        deque(job.rows(advance), maxlen=0)
+    job.notes.append("A server has no transactions, so the whole file was checked first.")
+    try:
+        with _progress_bar("Importing", job.file.size, progress) as advance:
+            return waiting_for_schema(session, lambda: job.load(session, advance))
+    except Error as error:
+        error.args = (f"{error.args[0]} The server keeps the rows that it took; importing again overwrites them.",)
+        raise
+
+
+class _Import:
+    def __init__(self, file: TextFile, target: Target, request: Request) -> None:
+        matcher = ColumnMatcher(target, request)
+        self.file = file
+        self._target = target
+        self._table: Table = (
+            JsonLinesTable(file) if request.is_json else DelimitedTable(file, request, matcher.is_known)
+        )
+        self._bindings, notes = matcher.bind(self._table.header)
+        self._converter = Converter(file, self._table, self._bindings, request)
+        self.notes = self._table.notes + notes
+
+    def rows(self, progress: Progress | None) -> Iterator[Row]:
+        vids = {binding.column for binding in self._bindings if binding.field.is_vid}
+        chunks = self._table.chunks(vids, progress)
+        return chain.from_iterable(zip(*self._converter.columns(chunk), strict=True) for chunk in chunks)
+
+    def load(self, session: Session, progress: Progress | None) -> int:
+        try:
+            return session.execute_many(*self._statement(), self.rows(progress))
+        except RowError as error:
+            raise self._located(error) from None
+
+    def _statement(self) -> tuple[str, list[str]]:
+        """The INSERT for one row, and the names of its parameters."""
+        keys = [binding.field.name for binding in self._bindings if binding.field.is_key]
+        properties = [quote_name(binding.field.name) for binding in self._bindings if not binding.field.is_key]
+        parameters = [f"p{number}" for number in range(len(properties))]
+        if self._target.kind == "tag":
+            what, key = "VERTEX", "$vid"
+        else:
+            what, key = "EDGE", "$src->$dst@$rank" if "rank" in keys else "$src->$dst"
+        values = ", ".join(f"${name}" for name in parameters)
+        text = f"INSERT {what} {quote_name(self._target.name)}({', '.join(properties)}) VALUES {key}:({values})"
+        return text, keys + parameters
+
+    def _located(self, error: RowError) -> Error:
+        """The line is found by reading the file again, since keeping each row's would take memory."""
+        lines = chain.from_iterable(chunk.lines for chunk in self._table.chunks())
+        line = next(islice(lines, error.row, None), None)
+        labels = {binding.field.name: binding.label for binding in self._bindings}
+        return error if line is None else self.file.error(line, str(error), labels.get(error.property or ""))
+
+
+@contextmanager
+def _progress_bar(title: str, size: int, shown: bool) -> Iterator[Progress | None]:
+    if not shown:
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=title, total=size, unit="B", unit_scale=True, leave=False, dynamic_ncols=True) as bar:
+        yield lambda position: bar.update(position - bar.n)

@@ -1,0 +1,76 @@
+"""What the session's SHOW and DESCRIBE say about the current space."""
+
+import re
+from typing import Any, NamedTuple
+
+from ngqlite.errors import SemanticError, suggestion
+from ngqlite.session import Session
+from ngqlite.values import EMPTY, PropertyType
+from ngqlite_grammar import quote_name
+
+
+class Field(NamedTuple):
+    """A property, or a part of the key: `vid`, `src`, `dst` or `rank`. A `required` one must have a column."""
+
+    name: str
+    type: PropertyType
+    nullable: bool
+    required: bool
+    is_key: bool = False
+
+    @property
+    def is_vid(self) -> bool:
+        return self.is_key and self.name != "rank"
+
+
+class Target(NamedTuple):
+    """A tag or an edge type; `kind` is `tag` or `edge`."""
+
+    kind: str
+    name: str
+    fields: list[Field]
+
+    def __str__(self) -> str:
+        return f"{'tag' if self.kind == 'tag' else 'edge type'} `{self.name}'"
+
+
+def describe_space(session: Session) -> dict[str, Any]:
+    """The columns of DESCRIBE SPACE."""
+    if not session.space:
+        raise SemanticError("Space was not chosen. Run USE first.")
+    result = session.execute(f"DESCRIBE SPACE {quote_name(session.space)}")
+    return dict(zip(result.columns, result.rows[0], strict=True))
+
+
+def listed(session: Session, what: str) -> list[str]:
+    """The names that `SHOW what` lists, sorted."""
+    return sorted(row[0] for row in session.execute(f"SHOW {what}"))
+
+
+def properties(session: Session, kind: str, name: str) -> list[Field]:
+    described = session.execute(f"DESCRIBE {kind.upper()} {quote_name(name)}")
+    return [
+        Field(field, _parse_type(type_text), nullable=null == "YES", required=null != "YES" and default is EMPTY)
+        for field, type_text, null, default, *_ in described
+    ]
+
+
+def find_target(session: Session, kind: str | None, name: str) -> Target:
+    vid_type = _parse_type(describe_space(session)["Vid Type"])
+    kinds = {known: each for each in ([kind] if kind else ["tag", "edge"]) for known in listed(session, f"{each}S")}
+    if name not in kinds:
+        what = {"tag": "tag", "edge": "edge type", None: "tag or edge type"}[kind]
+        raise SemanticError(f"Space `{session.space}' has no {what} `{name}'.{suggestion(name, kinds)}")
+    kind = kinds[name]
+    keys = [Field(key, vid_type, False, True, is_key=True) for key in (["vid"] if kind == "tag" else ["src", "dst"])]
+    if kind == "edge":
+        keys.append(Field("rank", PropertyType("int64"), False, False, is_key=True))
+    return Target(kind, name, keys + properties(session, kind, name))
+
+
+def _parse_type(text: str) -> PropertyType:
+    """From forms such as `int64`, `FIXED_STRING(8)`, `geography(point)` and `list_string`."""
+    name, _, detail = re.sub(r"^(list|set)_", r"\1(", text.lower().rstrip(")")).partition("(")
+    if detail.isdecimal():
+        return PropertyType(name, int(detail))
+    return PropertyType("int64" if name == "int" else name, of=_parse_type(detail) if detail else None)
