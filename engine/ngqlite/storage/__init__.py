@@ -5,6 +5,7 @@ the database's one `Committer` puts those writes on disk. docs/storage.md descri
 """
 
 from ngqlite.storage.admin import Admin
+from ngqlite.storage.bulk import Loader
 from ngqlite.storage.codec import decoder, encoder
 from ngqlite.storage.committer import StaleCatalog
 from ngqlite.storage.connection import Connection
@@ -18,6 +19,7 @@ __all__ = [
     "Connection",
     "Database",
     "Draft",
+    "Loader",
     "StaleCatalog",
     "Table",
     "alive",

@@ -78,14 +78,16 @@ def _type(body: dict[str, Any]) -> PropertyType:
 
 
 def _schema(body: dict[str, Any]) -> Schema:
-    properties = tuple(Property(**prop | {"type": _type(prop["type"])}) for prop in body["properties"])
-    indexes = tuple(map(_index, body["indexes"]))
-    return Schema(**body | {"properties": properties, "indexes": indexes, "dropped": tuple(body["dropped"])})
+    return Schema(**body).replace(
+        properties=tuple(Property(**prop).replace(type=_type(prop["type"])) for prop in body["properties"]),
+        indexes=tuple(map(_index, body["indexes"])),
+        dropped=tuple(body["dropped"]),
+    )
 
 
 def _index(body: dict[str, Any]) -> Index:
-    return Index(**body | {pairs: tuple(map(tuple, body[pairs])) for pairs in ("fields", "options")})
+    return Index(**body).replace(fields=tuple(map(tuple, body["fields"])), options=tuple(map(tuple, body["options"])))
 
 
 def _user(body: dict[str, Any]) -> User:
-    return User(**body | {"roles": {int(space_id): role for space_id, role in body["roles"].items()}})
+    return User(**body).replace(roles={int(space_id): role for space_id, role in body["roles"].items()})

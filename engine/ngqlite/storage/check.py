@@ -1,5 +1,6 @@
 """Verifying a whole database against itself and against its catalog."""
 
+import sqlite3
 from collections.abc import Iterator
 
 from ngqlite.catalog.model import Catalog, Property, Schema, Space
@@ -7,7 +8,7 @@ from ngqlite.errors import StorageError
 from ngqlite.storage.admin import schemas_by_id, schemas_of
 from ngqlite.storage.codec import storage_classes
 from ngqlite.storage.layout import all_columns, column_name, index_definitions, table_name
-from ngqlite.storage.link import FAILURES, Link
+from ngqlite.storage.link import Link
 
 
 def find_faults(catalog: Catalog, link: Link) -> Iterator[str]:
@@ -23,7 +24,7 @@ def find_faults(catalog: Catalog, link: Link) -> Iterator[str]:
             for schema in schemas_of(space):
                 for fault in _table_faults(link, space, schema):
                     yield f"Space `{space.name}', {schema.kind} `{schema.name}': {fault}."
-    except FAILURES as error:
+    except sqlite3.Error as error:
         failure = link.failure(error)
         if not isinstance(failure, StorageError):
             raise failure from error

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from ngqlite.catalog.model import Catalog
 from ngqlite.errors import Error
 from ngqlite.storage.catalog_rows import CatalogCache
-from ngqlite.storage.link import FAILURES, Link
+from ngqlite.storage.link import Link
 from ngqlite.storage.locks import Line, Ticket
 from ngqlite.storage.rows import Draft
 
@@ -144,7 +144,7 @@ class Committer:
                 if self._apply(group):
                     # One step for the interpreter, so Ctrl-C cannot come between the commit and the note of it.
                     committed.extend(map(sqlite3.Connection.commit, (self.link.sqlite,)))
-            except FAILURES as error:
+            except sqlite3.Error as error:
                 raise self.link.failure(error) from error
             finally:
                 self._settle(group, bool(committed))
@@ -167,7 +167,7 @@ class Committer:
                 else:
                     in_savepoint(self.link, partial(self._apply_job, job))
             except Exception as error:
-                job.error = self.link.failure(error) if isinstance(error, FAILURES) else error
+                job.error = self.link.failure(error) if isinstance(error, sqlite3.Error) else error
                 if len(group) == 1 or not self.link.sqlite.in_transaction:
                     return False
         return True

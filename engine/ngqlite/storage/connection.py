@@ -1,17 +1,17 @@
 """One session's access to a database: snapshots to read, and the ways to write."""
 
 import json
+import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from sqlite3 import Cursor
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ngqlite.catalog.model import Catalog, Space
 from ngqlite.errors import StorageError
 from ngqlite.storage.admin import Admin
 from ngqlite.storage.committer import Job, StaleCatalog, in_savepoint
-from ngqlite.storage.link import FAILURES, Link
+from ngqlite.storage.link import Link
 from ngqlite.storage.locks import Ticket, Watch, unwatched
 from ngqlite.storage.rows import Draft
 
@@ -31,7 +31,7 @@ class Connection:
         self.in_snapshot = False
         self._database = database
         self._catalog = database.catalogs.newest
-        self._cursors: set[Cursor] = set()
+        self._cursors: set[sqlite3.Cursor] = set()
         self._epoch = self._commits = -1
         # Held from the start of `transaction` to its end. Meanwhile `_link` is the committer's.
         self._transaction: Ticket | None = None
@@ -69,10 +69,10 @@ class Connection:
             link.execute("BEGIN")
             try:
                 self._catalog = database.catalogs.read(link)
-            except FAILURES:  # such as another process recovering the log after a crash
+            except sqlite3.Error:  # such as another process recovering the log after a crash
                 ticket = Ticket(self.watch, database.lock_timeout)
                 self._catalog = link.patiently(lambda: database.catalogs.read(link), ticket)
-        except FAILURES as error:
+        except sqlite3.Error as error:
             raise link.failure(error) from error
         return self._catalog
 
@@ -98,7 +98,7 @@ class Connection:
                 if cursor in self._cursors:
                     cursor.close()
                     self._cursors.discard(cursor)
-        except FAILURES as error:
+        except (sqlite3.Error, UnicodeEncodeError, OverflowError) as error:  # the last two: unfit arguments
             raise link.failure(error) from error
         if rows:
             yield rows
@@ -157,7 +157,7 @@ class Connection:
         job.epoch = self._epoch
         try:
             job.prepare(self._link)
-        except FAILURES as error:
+        except sqlite3.Error as error:
             raise self._link.failure(error) from error
         self.end()
         if not job.draft.is_empty:
@@ -168,9 +168,9 @@ class Connection:
         draft = Draft(link)
         try:
             result = work(draft)
-        except FAILURES as error:
+        except sqlite3.Error as error:
             raise link.failure(error) from error
-        self._change_in_transaction(lambda: draft.apply(link), is_atomic=draft.is_one_step)
+        self._change_in_transaction(lambda: draft.apply(link), needs_savepoint=not draft.is_one_step)
         return result
 
     def write_alone(self, work: Callable[[Link], T], *, lock_timeout: float) -> T:
@@ -201,7 +201,7 @@ class Connection:
                 result = work(admin)
                 link.sqlite.commit()
                 self._catalog = self._database.catalogs.share(admin.catalog)
-            except FAILURES as error:
+            except sqlite3.Error as error:
                 raise link.failure(error) from error
             finally:
                 committer.release(ticket)
@@ -242,14 +242,17 @@ class Connection:
         if self._transaction is None or not _explained(self._link, lambda: self._link.sqlite.in_transaction):
             raise StorageError("The transaction was rolled back by an earlier failure. None of it was written.")
 
-    def _change_in_transaction(self, change: Callable[[], T], *, is_atomic: bool = False) -> T:
+    def _change_in_transaction(self, change: Callable[[], T], *, needs_savepoint: bool = True) -> T:
         self._check_transaction()
         link = self._link
         # Stopping SQLite in the middle of a write would roll back the whole transaction.
         link.watch_with(None)
         try:
-            return change() if is_atomic else in_savepoint(link, change)
-        except FAILURES as error:
+            return in_savepoint(link, change) if needs_savepoint else change()
+        except sqlite3.Error as error:
+            # A savepoint copies every page that is touched. Without one, a failing disk costs the transaction.
+            if not needs_savepoint:
+                link.roll_back()
             raise link.failure(error) from error
         finally:
             link.watch_with(self.watch)
@@ -258,5 +261,5 @@ class Connection:
 def _explained(link: Link, action: Callable[[], T]) -> T:
     try:
         return action()
-    except FAILURES as error:
+    except sqlite3.Error as error:
         raise link.failure(error) from error

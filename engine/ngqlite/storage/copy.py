@@ -1,6 +1,7 @@
 """Saving a consistent copy of a database."""
 
 import os
+import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ngqlite.errors import StorageError
 from ngqlite.storage.catalog_rows import VERSION_QUERY
-from ngqlite.storage.link import FAILURES, Link, explain
+from ngqlite.storage.link import Link, explain
 from ngqlite.storage.locks import Ticket, Watch
 
 if TYPE_CHECKING:
@@ -22,13 +23,14 @@ def save_copy(database: "Database", path: Path, watch: Watch) -> None:
     try:
         path = path.absolute()
         # SQLite would replay a leftover log into the copy.
-        for taken in filter(os.path.lexists, (path, f"{path}-wal", f"{path}-journal")):
-            raise StorageError(f"`{taken}' exists already, and a copy never overwrites a file.")
+        for taken in (f"{path}", f"{path}-wal", f"{path}-journal"):
+            if os.path.lexists(taken):
+                raise StorageError(f"`{taken}' exists already, and a copy never overwrites a file.")
         with TemporaryDirectory(prefix=".ngqlite-", dir=path.parent) as folder:
             unfinished = Path(folder, "copy.db")
             _copy_pages(database, unfinished, watch)
             _publish(unfinished, path)
-    except FAILURES as error:
+    except sqlite3.Error as error:
         raise explain(error, path) from error
     except (OSError, ValueError) as error:
         raise StorageError(f"`{path}' cannot be written: {getattr(error, 'strerror', None) or error}.") from error

@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import sqlite3
 from pathlib import Path
 from threading import RLock
 from typing import NoReturn
@@ -12,11 +13,12 @@ from ngqlite.storage.catalog_rows import CatalogCache
 from ngqlite.storage.committer import Committer
 from ngqlite.storage.connection import Connection
 from ngqlite.storage.format import check_path, prepare
-from ngqlite.storage.link import FAILURES, Link, can_write
+from ngqlite.storage.link import Link, can_write
 from ngqlite.storage.locks import PartitionLocks, Ticket, unwatched
 
 _MAPPED_BYTES = 2**40  # SQLite lowers it to its own maximum
 _WRITER_CACHE_KIB = 64 * 1024
+_SORTING_THREADS = 2
 _KEPT_LOG_BYTES = 64 * 2**20
 
 # A file's device and inode, and whether it was opened read-only. Those who only read share no locks with writers.
@@ -136,7 +138,7 @@ class Database:
                 prepare(link, ticket, writable=writable)
         except BaseException as error:
             link.close()
-            if isinstance(error, FAILURES):
+            if isinstance(error, sqlite3.Error):
                 raise link.failure(error) from error
             raise
         return link
@@ -147,6 +149,7 @@ class Database:
         link.value(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
         if writable:
             link.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KIB}")
+            link.value(f"PRAGMA threads = {_SORTING_THREADS}")
             link.value(f"PRAGMA journal_size_limit = {_KEPT_LOG_BYTES}")
 
     def _is_idle(self) -> bool:

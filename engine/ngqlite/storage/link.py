@@ -14,9 +14,6 @@ from ngqlite.storage.partition import partition_of
 
 T = TypeVar("T")
 
-# What the sqlite3 module raises. The last two come from arguments that it cannot bind.
-FAILURES = (sqlite3.Error, UnicodeEncodeError, OverflowError)
-
 _STEPS_BETWEEN_WATCHES = 100_000
 _CACHED_STATEMENTS = 1024
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.0001, 0.002
@@ -38,7 +35,7 @@ def _code(error: BaseException) -> int:
 
 
 def explain(error: Exception, path: Path) -> BaseException:
-    """What to raise in place of one of the `FAILURES`."""
+    """What to raise in place of an exception of the sqlite3 module."""
     code = _code(error)
     if code in _EXPLANATIONS:
         return StorageError(_EXPLANATIONS[code].format(path))
@@ -72,7 +69,7 @@ class Link:
                 check_same_thread=False,
                 cached_statements=_CACHED_STATEMENTS,
             )
-        except FAILURES as error:
+        except sqlite3.Error as error:
             raise explain(error, path) from error
         self.sqlite.create_function("ngq_part", 2, partition_of, deterministic=True)
         self.execute = self.sqlite.execute
@@ -121,7 +118,7 @@ class Link:
         self.sqlite.create_function(name, 1, guarded)
 
     def failure(self, error: Exception) -> BaseException:
-        """What to raise in place of one of the `FAILURES`: a callback's own exception, if one caused it."""
+        """What to raise in place of sqlite3's exception: a callback's own exception, if one caused it."""
         caught, self._caught = self._caught, None
         return caught or explain(error, self.path)
 

@@ -31,21 +31,21 @@ class Table:
         if self.expires:
             self.select += f" AND {alive(schema, name, '?')}"
         self.delete = f"DELETE FROM {name} WHERE {self._at_key}"
-        self._overwrite = self.insert(1, keep_existing=False)
+        self._one_row = f"VALUES ({', '.join('?' * len(all_columns(schema)))})"
+        self._overwrite = self.insert(self._one_row, keep_existing=False)
 
-    def insert(self, rows: int, *, keep_existing: bool) -> str:
-        columns = all_columns(self.schema)
-        values = ", ".join([f"({', '.join('?' * len(columns))})"] * rows)
+    def insert(self, rows: str, *, keep_existing: bool) -> str:
+        """`rows` is the SQL that gives stored rows. An expired row is overwritten even with `keep_existing`."""
         # Unlike REPLACE, an update in place leaves the reverse index alone.
         action = "UPDATE SET " + ", ".join(f"{column} = excluded.{column}" for column in self._columns)
         if keep_existing and self.expires:
             action += f" WHERE NOT {alive(self.schema, self.name, str(int(time())))}"
         elif keep_existing or not self._columns:
             action = "NOTHING"
-        return f"INSERT INTO {self.name}({', '.join(columns)}) VALUES {values} ON CONFLICT DO {action}"
+        return f"INSERT INTO {self.name}({', '.join(all_columns(self.schema))}) {rows} ON CONFLICT DO {action}"
 
     def insert_one(self, *, keep_existing: bool) -> str:
-        return self.insert(1, keep_existing=True) if keep_existing else self._overwrite
+        return self.insert(self._one_row, keep_existing=True) if keep_existing else self._overwrite
 
     def assignment(self, properties: Sequence[Property]) -> str:
         """What `Draft.assign` needs to set just these properties, and so to touch just their indexes."""
@@ -94,8 +94,8 @@ class Draft:
 
     @property
     def is_one_step(self) -> bool:
-        """Whether it takes one SQL statement, which is atomic without a savepoint."""
-        return len(self._changes) == 1 and len(self._changes[0][1]) == 1
+        """Whether it takes one call of SQLite, which Ctrl-C cannot split."""
+        return len(self._changes) == 1
 
     def apply(self, writer: Link) -> None:
         for sql, rows in self._changes:
