@@ -2,17 +2,20 @@
 
 from ngqlite_grammar import syntax
 from ngqlite_grammar.errors import ParseError, Refusal
+from ngqlite_grammar.lexical import byte_length
 from ngqlite_grammar.record import children, walk
 
 MAX_TEXT_BYTES = 4 * 1024 * 1024
 MAX_DEPTH = 512
 
 
+def is_too_large(text: str) -> bool:
+    return len(text) * 4 > MAX_TEXT_BYTES and byte_length(text) > MAX_TEXT_BYTES
+
+
 def check_size(text: str) -> None:
-    if len(text) * 4 > MAX_TEXT_BYTES:
-        size = len(text.encode(errors="replace"))
-        if size > MAX_TEXT_BYTES:
-            raise ParseError(f"Query is too large ({size} > {MAX_TEXT_BYTES}).")
+    if is_too_large(text):
+        raise ParseError(f"Query is too large ({byte_length(text)} > {MAX_TEXT_BYTES}).")
 
 
 def check_tree(tree: syntax.Node, token_count: int) -> None:

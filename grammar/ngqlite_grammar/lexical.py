@@ -14,7 +14,6 @@ _FOREIGN = (
     r"\x7f-\xa0\xab\xb4\xbb\u2000-\u200b\u200e-\u206f\u2212\u3000-\u3002\u3008-\u3011"
     r"\ufeff-\uff0f\uff1a-\uff20\uff3b-\uff40\uff5b-\uff65"
 )
-NAME_START = rf"[^\x00-@\[-`{{-~{_FOREIGN}]"
 NAME_PART = rf"[^\x00-/:-@\[-^`{{-~{_FOREIGN}]"
 BLANKS = " \t\r\n\xa0"
 COMMENT = r"#[^\n]*+|//[^\n]*+|/\*(?s:.*?)\*/"
@@ -26,6 +25,10 @@ INTEGER = r"0[xX][0-9a-fA-F]++|[0-9]++"
 
 _ESCAPE = r"\\(?:[uUxX]([0-9a-fA-F]{4})|([0-9]+)|(.))"
 _CONTROLS = {"n": "\n", "t": "\t", "r": "\r", "b": "\b", "f": "\f"}
+
+
+def byte_length(text: str) -> int:
+    return len(text.encode(errors="replace"))
 
 
 def magnitude(token: str) -> int:

@@ -72,6 +72,6 @@ def spelling(token: str) -> str:
         token = lexical.string_value(token)
         if "." in token:
             raise Refusal("Don't allow DOT in label:")
-    if len(token) * 4 > lexical.MAX_NAME_BYTES and len(token.encode(errors="replace")) > lexical.MAX_NAME_BYTES:
+    if len(token) * 4 > lexical.MAX_NAME_BYTES and lexical.byte_length(token) > lexical.MAX_NAME_BYTES:
         raise Refusal(lexical.OUT_OF_RANGE, f"a name has at most {lexical.MAX_NAME_BYTES} bytes")
     return token
