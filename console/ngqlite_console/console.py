@@ -68,8 +68,6 @@ class Console:
             raise Bail
 
     def _run_statement(self, text: str) -> None:
-        if is_exit_word(text):
-            raise Quit
         format_name = None
         if (bare := text.rstrip("; \t\n")).endswith("\\G"):
             text, format_name = bare[:-2], "vertical"
@@ -122,7 +120,3 @@ class Console:
             f" (average time spent {engine_us // count}/{elapsed_us // count} us)"
         )
         self.printer.status(f"Executed {count} times{times if self.printer.timing else ''}")
-
-
-def is_exit_word(text: str) -> bool:
-    return text.strip("; \t\n").lower() in ("exit", "quit")

@@ -60,6 +60,7 @@ def find_command(name: str) -> Command | None:
 
 
 def run_command(console: Console, line: str) -> None:
+    """`line` may also be a bare `exit` or `quit`."""
     name, argument = _split(line)
     found = find_command(name)
     if found is None:

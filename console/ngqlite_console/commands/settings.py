@@ -2,15 +2,17 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 from ngqlite import Error
 from ngqlite.errors import suggestion
-from ngqlite.values import to_text
+from ngqlite.values import from_python, to_text
 from ngqlite_console.commands.registry import command
 from ngqlite_console.console import Console
 from ngqlite_console.output import FORMATS
 from ngqlite_console.units import parse_seconds, parse_size, size_text
+from ngqlite_grammar import ParseError, parse_expression
 
 _SWITCH = {"on": True, "off": False}
 
@@ -87,15 +89,10 @@ def _known_parameter(console: Console, name: str) -> str:
 
 def _evaluate(console: Console, text: str) -> Any:
     """nebula-console reads JSON, whose maps have quoted keys. nGQL's maps do not, and nGQL has dates."""
-    from ngqlite_grammar import ParseError, parse
-
     try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        query = f"RETURN ({text}\n) AS v"
-    try:
-        if len(parse(query).statements) > 1:
-            raise Error(f"`{text}' is more than one value.")
-        return console.session.execute(query, console.parameters).rows[0][0]
+        with suppress(ValueError, RecursionError):
+            return from_python(json.loads(text))
+        parse_expression(text)  # It must be an expression alone, with no statement behind it.
+        return console.session.execute(f"RETURN {text}", console.parameters).rows[0][0]
     except (ParseError, Error) as error:
         raise Error(f"`{text}' is neither JSON nor a constant nGQL expression. {error}") from None

@@ -11,7 +11,7 @@ from ngqlite.functions import all_aggregates, all_functions
 from ngqlite_console.commands import all_commands, find_command
 from ngqlite_console.shell.context import Fit, what_fits
 from ngqlite_console.shell.names import Names
-from ngqlite_grammar import quote_name
+from ngqlite_grammar import KEYWORDS, quote_name
 
 # Past this, the text was pasted rather than typed, and reading it at each key would lag.
 _LONGEST_TEXT = 4_000
@@ -45,7 +45,7 @@ class NgqlCompleter(Completer):
             elif kind != "function":
                 yield from _name_completions(typed, [(name, kind) for name in self._names.of_kind(kind)])
         if with_keywords:
-            keywords = sorted(word.lower() if typed.islower() else word for word in fit.keywords if word[0].isalpha())
+            keywords = sorted(word.lower() if typed.islower() else word for word in fit.keywords if word in KEYWORDS)
             yield from _completions(typed, [(keyword, "") for keyword in keywords])
         if "function" in fit.kinds:
             yield from _function_completions(typed)

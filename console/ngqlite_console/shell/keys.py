@@ -6,7 +6,6 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
 
-from ngqlite_console.console import is_exit_word
 from ngqlite_grammar import is_complete
 
 
@@ -35,7 +34,7 @@ def _is_ready(buffer: Buffer) -> bool:
     text, document = buffer.text, buffer.document
     in_block = sum(line.strip() in ('"""', "'''") for line in document.lines) % 2 == 1
     insists = document.on_last_line and not document.current_line.strip() and not in_block
-    return insists or is_exit_word(text) or is_complete(text)
+    return insists or is_complete(text)
 
 
 def _is_pasting(event: KeyPressEvent) -> bool:

@@ -1,0 +1,93 @@
+"""`ngqlite test`: what it forgives, and what it does not."""
+
+from pathlib import Path
+
+import pytest
+
+NUMBERS = "nebula> UNWIND [1, 2] AS n RETURN n"
+ONE_TWO = "+---+\n| n |\n+---+\n| 1 |\n| 2 |\n+---+\n"
+TWO_ONE = "+---+\n| n |\n+---+\n| 2 |\n| 1 |\n+---+\n"
+NO_ROWS = "nebula> UNWIND [] AS n RETURN n\n"
+NO_SPACE = "[ERROR (-1009)]: SemanticError: Space was not chosen."
+
+PASSING = {
+    "uneven padding": f"{NUMBERS}\n+--+\n|n   |\n+-----+\n|  1|\n| 2 |\n+--+\n",
+    "another order": f"{NUMBERS}\n{TWO_ONE}",
+    "order only in a string": f'nebula> UNWIND [1, 2] AS n WITH n WHERE "order by" != "" RETURN n\n{TWO_ONE}',
+    "pasted from nebula-console": (
+        f"(root@nebula) [(none)]> {NUMBERS[8:]}\n{ONE_TWO}Got 2 rows (time spent 1ms/2ms)\n\n"
+        "Tue, 07 May 2024 10:06:38 UTC\n"
+    ),
+    "no output shown": f"{NUMBERS}\n\nProse.\n",
+    "empty set alone": f"{NO_ROWS}Empty set (time spent 1ms/2ms)\n",
+    "backslash": f"nebula> UNWIND [1, 2] AS n \\\nRETURN n\n{ONE_TWO}",
+    "indented": f"nebula> UNWIND [1, 2] AS n\n        RETURN n\n{ONE_TWO}",
+    "comments between": f"```\n{NUMBERS}\n{ONE_TWO}\n// Again.\n{NUMBERS}\n{ONE_TWO}```\nProse.\n",
+    "in a list item": "".join(f"    {line}\n" for line in f"```\n{NUMBERS}\n{ONE_TWO}```".split("\n")),
+    "skipped block": f"```ngql skip\nnebula> nonsense\n```\n{NUMBERS}\n",
+}
+FAILING = {
+    "another value": f"{NUMBERS}\n{ONE_TWO.replace('2', '3')}",
+    "another column": f"{NUMBERS}\n{ONE_TWO.replace('n', 'm')}",
+    "a row twice": f"{NUMBERS}\n" + ONE_TWO.replace("| 2 |", "| 2 |\n| 2 |"),
+    "sorted query": f"{NUMBERS} ORDER BY n\n{TWO_ONE}",
+    "spaces in a string": 'nebula> YIELD "a | b" AS s\n+-+\n| s |\n+-+\n| "a|b" |\n+-+\n',
+    "rows, not an empty set": f"{NUMBERS}\nEmpty set\n",
+    "an error, with no output shown": "nebula> SHOW TAGS\n",
+    "another error": f"nebula> SHOW TAGS\n{NO_SPACE.replace('1009', '1005')}\n",
+    "success, not an error": f"{NUMBERS}\n{NO_SPACE}\n",
+}
+
+
+@pytest.mark.parametrize("case", PASSING)
+def test_passes(console, case):
+    Path("t.md").write_text(PASSING[case])
+    done = console("test", "t.md")
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("case", FAILING)
+def test_fails_with_a_diff_and_passes_once_updated(console, case):
+    Path("t.md").write_text(FAILING[case])
+    done = console("test", "t.md")
+    assert done.returncode == 1
+    assert done.stdout.startswith("t.md:1: nebula> ")
+    assert "--- expected\n+++ actual\n" in done.stdout
+    assert console("test", "--update", "t.md").returncode == 0
+    assert console("test", "t.md").returncode == 0
+
+
+def test_update_touches_only_what_differs(console):
+    kept = f"# Title\n\n```ngql\n{PASSING['uneven padding']}\nnebula> CREATE USER ada\n{NUMBERS}\n"
+    Path("t.md").write_text(f"{kept}```\nProse.\n", newline="\r\n")
+    assert console("test", "--update", "t.md").stdout == "t.md: 1 updated, 2 unchanged\n"
+    assert Path("t.md").read_bytes() == f"{kept}{ONE_TWO}```\nProse.\n".replace("\n", "\r\n").encode()
+
+
+def test_profiles_and_help_survive_a_second_run_outside_fences(console):
+    Path("t.txt").write_text("nebula> PROFILE YIELD 1\n\nnebula> :help use\n\nProse.\n")
+    console("test", "--update", "t.txt")
+    assert "execTime" in Path("t.txt").read_text()
+    assert console("test", "t.txt").stdout == "t.txt: 2 passed\n"
+
+
+def test_each_file_starts_afresh_after_init(console):
+    Path("init.ngql").write_text("CREATE SPACE s(vid_type = INT64);\n:sleep 600\nUSE s;")
+    Path("t.md").write_text("nebula> CREATE TAG t()\nExecution succeeded\n")
+    assert console("test", "--init", "init.ngql", "t.md", "t.md").stdout == "t.md: 1 passed\n" * 2
+    Path("init.ngql").write_text("USE nowhere")
+    done = console("test", "--init", "init.ngql", "t.md")
+    assert (done.returncode, "init.ngql:1:" in done.stdout) == (1, True)
+
+
+def test_strict(console):
+    Path("t.md").write_text('nebula> :play basketballplayer\nnebula> FETCH PROP ON player "player100"\n')
+    assert (console("test", "t.md").returncode, console("test", "--strict", "t.md").returncode) == (0, 1)
+
+
+def test_a_file_without_a_transcript_does_not_pass(console):
+    Path("t.md").write_text("Only prose.\n")
+    done = console("test", "t.md", "missing.md")
+    assert done.returncode == 1
+    assert "t.md: no transcript found" in done.stdout
+    assert "missing.md: cannot be read" in done.stdout

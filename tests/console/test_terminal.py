@@ -1,0 +1,136 @@
+"""The prompt, in a real pseudo-terminal."""
+
+import re
+import shlex
+import sys
+
+import pytest
+
+from support.terminal import Terminal
+
+CTRL_C, CTRL_D, CTRL_R, UP = "\x03", "\x04", "\x12", "\x1b[A"
+ENDLESS = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b WITH a + b AS c WHERE c < 0 RETURN c"
+
+
+def python_command(code):
+    return shlex.join([sys.executable, "-c", code])
+
+
+@pytest.fixture
+def terminal(tmp_path):
+    with Terminal(tmp_path) as terminal:
+        terminal.wait_for("scratch database")
+        terminal.run(":play basketballplayer", "Load dataset succeeded!")
+        yield terminal
+
+
+def test_a_continued_upsert_an_error_and_ctrl_c(terminal):
+    terminal.wait_for("database: scratch | space: basketballplayer")
+    terminal.type('UPSERT EDGE ON serve "player100" -> "team204" \\\r')
+    terminal.wait_until(lambda: "UPSERT" in terminal.text and terminal.cursor_line == "", "a second line")
+    terminal.type("SET end_year = 2020 YIELD start_year, end_year\r")
+    terminal.wait_for("| 1997       | 2020     |")
+    terminal.wait_for("Got 1 rows (time spent ")
+    colours = [terminal.cell_of(word).fg for word in ("UPSERT", '"player100"', "2020", "serve")]
+    assert colours == ["blue", "green", "magenta", "default"]
+
+    terminal.run("GO FROM 1 OVER OVER", "[ERROR (-1004)]: SyntaxError")
+    assert "\n  GO FROM 1 OVER OVER\n                 ^\n" in terminal.text
+
+    terminal.type("DROP SPACE basketballplayer")
+    terminal.wait_for("DROP SPACE basketballplayer")
+    terminal.type(CTRL_C)
+    terminal.run("SHOW SPACES", '| "basketballplayer" |')
+    terminal.type(CTRL_D)
+    assert terminal.wait_for_exit() == 0
+
+
+def test_completion(terminal):
+    terminal.type('GO FROM "player100" OV\t ')
+    terminal.wait_for("follow")
+    terminal.type("ser\t YIELD serve.")
+    terminal.wait_for("end_year")
+    terminal.type("st\t\r")
+    terminal.wait_for("| serve.start_year |")
+    terminal.run("CREATE TAG coach()", "Execution succeeded")
+    terminal.type("DESCRIBE TAG coa\t")
+    terminal.wait_for("DESCRIBE TAG coach")
+
+
+@pytest.mark.parametrize("bracketed", [True, False])
+def test_a_paste_keeps_when_with_its_update(terminal, bracketed):
+    text = 'UPDATE VERTEX ON player "player100" SET age = 1\r\tWHEN age == 99\rYIELD age;'
+    (terminal.paste if bracketed else terminal.type)(text)
+    terminal.type("\r")
+    terminal.wait_for("| 42  |")
+    terminal.run("YIELD 7", "| 7 |")
+    terminal.type(UP * 2)
+    terminal.wait_for("WHEN age == 99")
+    assert "nebula> UPDATE VERTEX" in terminal.text
+
+
+def test_enter_continues_an_incomplete_statement(terminal):
+    terminal.type("YIELD [1,\r")
+    terminal.wait_until(lambda: "YIELD [1," in terminal.text and terminal.cursor_line == "", "a second line")
+    terminal.type("2] AS pair\r")
+    terminal.wait_for("| [1, 2] |")
+
+
+def test_ctrl_c_cancels_a_query(terminal):
+    terminal.paste(f"YIELD 40 + 2;\r{ENDLESS};\rDROP SPACE basketballplayer")
+    terminal.type("\r")
+    terminal.wait_for("| 42 ")
+    terminal.type(CTRL_C)
+    terminal.wait_for("Interrupted.")
+    terminal.run("SHOW SPACES", '| "basketballplayer" |')
+
+
+def test_ctrl_c_undoes_an_import(terminal, tmp_path):
+    with open(tmp_path / "teams.csv", "w") as file:
+        file.write("vid,name\n")
+        file.writelines(f"new{number},x\n" for number in range(1_500_000))
+    terminal.type(":import teams.csv TAG team\r")
+    terminal.wait_until(lambda: re.search(r"Importing: +[1-9]\d*%", terminal.text), "the progress bar to move")
+    terminal.type(CTRL_C)
+    terminal.wait_for("Interrupted.")
+    terminal.run('FETCH PROP ON team "new0" YIELD team.name', "Empty set")
+
+
+def test_only_a_long_result_goes_to_the_pager(tmp_path):
+    pager = python_command("import sys; print('paged', sys.stdin.readline(), end='')")
+    with Terminal(tmp_path, PAGER=pager) as terminal:
+        terminal.run("UNWIND range(1, 5) AS n RETURN n", "Got 5 rows")
+        assert "paged" not in terminal.text
+        terminal.run("UNWIND range(1, 20000) AS n RETURN n", "paged +-------+")
+        terminal.run("YIELD 7", "| 7 |")
+
+
+def test_history_is_private_searchable_and_free_of_passwords(tmp_path):
+    with Terminal(tmp_path, "graph.db") as terminal:
+        terminal.run('CREATE USER ada WITH PASSWORD "hunter2"', "Execution succeeded")
+        terminal.run("YIELD 6 * 7 AS answer", "| 42 ")
+        terminal.type("exit\r")
+        assert terminal.wait_for_exit() == 0
+    assert "hunter2" not in (tmp_path / "history").read_text()
+    assert (tmp_path / "history").stat().st_mode & 0o777 == 0o600
+    with Terminal(tmp_path, "graph.db", "-u", "ada", NO_COLOR="1") as terminal:
+        terminal.wait_for("Password for ada:")
+        terminal.type("hunter2\r")
+        terminal.wait_for_prompt()
+        terminal.type("YIELD 6")
+        terminal.wait_for("YIELD 6 * 7 AS answer")
+        assert terminal.cell_of("YIELD").fg == "default"
+        terminal.type(CTRL_C)
+        terminal.wait_for_prompt()
+        terminal.type(f"{CTRL_R}answ")
+        terminal.wait_for("search")
+        terminal.type("\r\r")
+        terminal.wait_for("| 42 ")
+
+
+def test_the_editor(tmp_path):
+    editor = python_command("import sys; open(sys.argv[1], 'a').write(' + 2')")
+    with Terminal(tmp_path, EDITOR=editor) as terminal:
+        terminal.wait_for_prompt()
+        terminal.type("YIELD 40\x18\x05")
+        terminal.wait_for("| 42 ")
