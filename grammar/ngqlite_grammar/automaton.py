@@ -40,8 +40,7 @@ class TokenStream:
         if kind in _ARROW_PIECES:
             if kind == "--":
                 self.double_minus = offset
-            rest = scan(text[1:], previous=kind)
-            self.pending.extend((piece, piece, offset + 1 + start) for piece, _, start in reversed(rest))
+            self.pending.append((text[1:], text[1:], offset + 1))
             return text[0], text[0], offset
         if kind in _NAME_WORDS:
             kind = "NAME"

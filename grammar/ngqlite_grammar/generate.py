@@ -34,6 +34,7 @@ def generate(grammar: str) -> tuple[Any, ...]:
 
 
 def _reduction(rule: Rule) -> tuple[str, int, str | None, tuple[int | None, ...]]:
+    """One entry of `Tables.rules`. It shapes a rule's parts as lark would shape a tree's children."""
     keep_tokens = rule.options.keep_all_tokens
     symbols = iter(enumerate(rule.expansion))
     picks: list[int | None] = []

@@ -4,7 +4,10 @@ import re
 
 from ngqlite_grammar import lexical
 
-_PLAIN = re.compile(rf"""(?:[^"'`#/;]++|{lexical.STRING}|{lexical.QUOTED_NAME}|/(?![/*]))*+""")
+PLAIN = rf"""(?:[^"'`#/;]++|{lexical.STRING}|{lexical.QUOTED_NAME}|/(?![/*]))*+"""
+"""Code up to the next semicolon, comment or unclosed string."""
+
+_PLAIN = re.compile(PLAIN)
 _AFTER_SEMICOLON = re.compile(r"\s*+(?:(--)|((?i:explain|profile)\b))?")
 
 

@@ -2,14 +2,15 @@
 
 import difflib
 import unicodedata
+from functools import cache
 
-from ngqlite_grammar.automaton import Recognizer
+from ngqlite_grammar.automaton import Recognizer, expected_next
 from ngqlite_grammar.errors import ParseError, Refusal
 from ngqlite_grammar.keywords import KEYWORDS, RESERVED
 from ngqlite_grammar.lexical import OUT_OF_RANGE
 from ngqlite_grammar.scanner import END, RawToken, scan
 
-_MOST_LISTED = 8
+_MOST_LISTED = 10
 _EXCERPT_LENGTH = 80
 _FAULTS = {
     "UNCLOSED_STRING": ("Unterminated string:", r"a string ends on its line; write \n for a line break"),
@@ -26,6 +27,12 @@ _DESCRIPTIONS = {
     "DECIMAL": "a float",
     "ADDRESS": "an address",
     END: "the end",
+}
+_KNOWN_SLIPS = {
+    (";", "EXPLAIN"): "EXPLAIN must come first in its request",
+    (";", "PROFILE"): "PROFILE must come first in its request",
+    ("{", "}"): "an empty map is written MAP{}, and an empty set SET{}",
+    ("|", "MATCH"): "MATCH cannot follow a pipe; pass rows on with WITH",
 }
 _LOOKALIKES = {
     **dict.fromkeys("“”„‟«»「」『』", '"'),
@@ -54,7 +61,7 @@ def unexpected(text: str, tokens: list[RawToken], culprit: RawToken, start: str)
         _, token, offset = tokens[-1] if tokens else culprit
         advice = f"the text ends here; expected {_listing(expected)}"
         return ParseError(_message("syntax error", text, token, offset, advice), offset + len(token), True)
-    previous = next((each for each in reversed(tokens) if each[2] < offset), (";", "", 0))
+    previous = next((each for each in reversed(tokens) if each[2] < offset), ("", "", 0))
     advice = _stray(token) if kind == "STRAY" else _advice(kind, token, previous[0], expected)
     return ParseError(_message("syntax error", text, token, offset, advice), offset)
 
@@ -67,28 +74,33 @@ def _message(problem: str, text: str, token: str, offset: int, advice: str) -> s
 
 
 def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> str:
-    if kind in ("EXPLAIN", "PROFILE") and previous == ";":
-        return f"{kind} must come first in its request"
+    if known := _KNOWN_SLIPS.get((previous, kind)):
+        return known
     if kind == "=" and "==" in expected:
         return "equality is written =="
-    if kind == "}" and previous == "{":
-        return "an empty map is written MAP{}, and an empty set SET{}"
-    if kind == "MATCH" and previous == "|":
-        return "MATCH cannot follow a pipe; pass rows on with WITH"
+    if kind in ("ORDER", "GROUP", "LIMIT") and "|" in expected:
+        return f"outside MATCH, {kind} follows a pipe: write | before it"
+    if previous == "NAME" and expected == {"("}:
+        return "a VID is a quoted string or an integer, and a bare name would have to start a call"
     advice = f"expected {_listing(expected)}"
     if kind in RESERVED and "NAME" in expected:
         return f"{advice}. {kind} is reserved; as a name it is written `{token}`"
-    if kind == "NAME" or kind in KEYWORDS:
-        for nearest in difflib.get_close_matches(token[:40].upper(), sorted(expected & KEYWORDS), 1, 0.7):
-            return f"{advice}. Did you mean {nearest}?"
-        if token.upper()[::-1] in expected:
-            return f"{advice}. Did you mean {token.upper()[::-1]}?"
+    if (kind == "NAME" or kind in KEYWORDS) and (nearest := _nearest(token[:40].upper(), sorted(expected & KEYWORDS))):
+        return f"{advice}. Did you mean {nearest}?"
     return advice
+
+
+def _nearest(word: str, keywords: list[str]) -> str | None:
+    candidates = difflib.get_close_matches(word, keywords, 1, 0.7)
+    candidates += [each for each in keywords if sorted(each) == sorted(word) or word.startswith(each.ljust(3))]
+    return candidates[0] if candidates else None
 
 
 def _stray(token: str) -> str:
     if token[0] == "_":
         return f"a name that starts with _ is written `{token[:_EXCERPT_LENGTH]}`"
+    if token == "&":
+        return "& is not an operator; write AND, or bit_and()"
     if token == "$":
         return "$ starts a variable, whose name starts with a letter"
     if token.isascii() and token.isprintable():
@@ -106,31 +118,25 @@ def _stray(token: str) -> str:
 def _listing(expected: frozenset[str]) -> str:
     """The expected kinds in words, with the large families folded into one phrase each."""
     phrases = []
-    for sign, phrase, family in (
-        ("GO", "a statement", lambda: Recognizer().expected() - {END}),
-        ("CASE", "an expression", lambda: Recognizer("expression").expected()),
-        ("XOR", "an operator", _operators),
-        ("TAGS" if "NAME" in expected else "", "a VID", _vid_starts),
-    ):
-        if sign in expected:
+    for phrase, family in _families():
+        if family <= expected:
             phrases.append(phrase)
-            expected -= family()
+            expected -= family
     phrases += sorted(kind if kind.isidentifier() else f"`{kind}'" for kind in expected - _DESCRIPTIONS.keys() - {";"})
     phrases += [phrase for kind, phrase in _DESCRIPTIONS.items() if kind in expected]
     if len(phrases) > _MOST_LISTED + 1:
-        return ", ".join(phrases[:_MOST_LISTED]) + ", ..."
-    return " or ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]])) or "the end"
+        phrases[_MOST_LISTED:] = [f"one of {len(phrases) - _MOST_LISTED} more"]
+    return " or ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
-def _operators() -> frozenset[str]:
-    return _after("a", "expression") - {END}
-
-
-def _vid_starts() -> frozenset[str]:
-    return _after("GO FROM", "request")
-
-
-def _after(text: str, start: str) -> frozenset[str]:
-    recognizer = Recognizer(start)
-    recognizer.feed(scan(text))
-    return recognizer.expected()
+@cache
+def _families() -> list[tuple[str, frozenset[str]]]:
+    return [
+        ("a statement", expected_next(";") - {END, ";"}),
+        ("an expression", expected_next("YIELD NOT")),
+        ("an operand", expected_next("YIELD 1 +")),
+        ("an operator", expected_next("YIELD (1") - {")"}),
+        ("a VID", expected_next("GO FROM 1,")),
+        ("an edge", expected_next("MATCH shortestPath(()") - {")"}),
+        ("a type such as INT, DOUBLE or STRING", expected_next("CREATE TAG t(a")),
+    ]

@@ -13,6 +13,11 @@ from ngqlite_grammar.syntax import Expr, Node
 Pieces = list[str | Node]
 
 _ARROWS = {"out": ("-", "->"), "in": ("<-", "-"), "both": ("-", "-")}
+_VALUE_TYPES = {"double": "FLOAT", "fixed_string": "STRING"} | dict.fromkeys(
+    ("int8", "int16", "int32", "int64", "timestamp"), "INT"
+)
+# A cast keeps only the name of its type, so any length or item type reads back the same.
+_WRITTEN_TYPES = {"int64": "INT", "fixed_string": "FIXED_STRING(1)", "list": "LIST<INT>", "set": "SET<INT>"}
 
 
 def expression_text(expr: Expr) -> str:
@@ -35,6 +40,11 @@ def _listed(items: Iterable[Node]) -> Pieces:
 
 def _optional(prefix: str, node: Node | None) -> Pieces:
     return [] if node is None else [prefix, node]
+
+
+def _properties(properties: syntax.MapOf | None) -> Pieces:
+    """The map in a pattern. An empty one starts with the word MAP, which must not touch the name before it."""
+    return _optional("" if properties and properties.entries else " ", properties)
 
 
 class _ColumnName:
@@ -68,6 +78,9 @@ class _ColumnName:
         if -7 < power < 0:
             return "0." + "0" * (-power - 1) + digits
         return digits.ljust(power + 1, "0") if 0 < power < 21 else f"{mantissa}E{power}"
+
+    def cast_type(self, type_name: str) -> str:
+        return _VALUE_TYPES.get(type_name, type_name.upper())
 
     def literal(self, value: object) -> str:
         if isinstance(value, str):
@@ -123,7 +136,7 @@ class _ColumnName:
                 closed: Pieces = [piece for other in others for piece in (f" {operator} ", other, ")")]
                 return ["(" * len(others), first, *closed]
             case syntax.Cast(type_name, operand):
-                return ["(INT)" if type_name == "int64" else f"({type_name.upper()})", operand]
+                return ["(", self.cast_type(type_name), ")", operand]
             case syntax.Case(_, ((condition, then),), Expr() as otherwise, True):
                 return ["(", condition, " ? ", then, " : ", otherwise, ")"]
             case syntax.Case(subject, branches, default):
@@ -146,16 +159,14 @@ class _ColumnName:
             case syntax.PatternExpr(syntax.Pattern(nodes, edges)):
                 return [nodes[0], *[part for step in zip(edges, nodes[1:], strict=True) for part in step]]
             case syntax.NodePattern(variable, labels, properties):
-                return ["(", self.name(variable) if variable else "", *labels, *_optional("", properties), ")"]
+                return ["(", self.name(variable) if variable else "", *labels, *_properties(properties), ")"]
             case syntax.NodeLabel(tag, properties):
-                return [":", self.name(tag), *_optional("", properties)]
+                return [":", self.name(tag), *_properties(properties)]
             case syntax.EdgePattern(variable, types, direction, hops, properties):
                 left, right = _ARROWS[direction]
-                body = (self.name(variable) if variable else "") + "|".join(f":{self.name(each)}" for each in types)
+                body = (self.name(variable) if variable else "") + ":" * bool(types) + "|".join(map(self.name, types))
                 body += self.hops(*hops) if hops else ""
-                return (
-                    [left, "[", body, *_optional("", properties), "]", right] if body or properties else [left, right]
-                )
+                return [left, "[", body, *_properties(properties), "]", right] if body or properties else [left, right]
         raise TypeError(f"{type(node).__name__} has no text")
 
     def hops(self, least: int, most: int | None) -> str:
@@ -174,6 +185,9 @@ class _Source(_ColumnName):
     def decimal(self, value: float) -> str:
         return repr(value)
 
+    def cast_type(self, type_name: str) -> str:
+        return _WRITTEN_TYPES.get(type_name, type_name.upper())
+
     def base(self, expr: Expr) -> Pieces:
         needs_group = syntax.Literal | syntax.Variable | syntax.Unary | syntax.Cast | syntax.Case | syntax.PatternExpr
         return ["(", expr, ")"] if isinstance(expr, needs_group) else [expr]
@@ -185,7 +199,7 @@ class _Source(_ColumnName):
             case syntax.SetOf(()):
                 return ["SET{}"]
             case syntax.MapOf(()):
-                return [" MAP{}"]
+                return ["MAP{}"]
             case syntax.Unary(operator) if operator.startswith("IS"):
                 return ["(", *super().pieces(node), ")"]
             case syntax.Unary("-", syntax.Literal(int(value) | float(value)) as number) if value >= 0:
@@ -195,6 +209,4 @@ class _Source(_ColumnName):
                 return ["(", left, f" {operator} ", right, ")"]
             case syntax.Logical(operator, operands):
                 return ["(", *_joined(f" {operator} ", ([operand] for operand in operands)), ")"]
-            case syntax.Cast("fixed_string", operand):
-                return ["(FIXED_STRING(1))", operand]
         return super().pieces(node)

@@ -25,8 +25,9 @@ class Record:
 
     def replace(self, **changes: Any) -> Self:
         copy = object.__new__(type(self))
-        copy.__dict__.update(self.__dict__, **changes)
-        copy.__dict__.pop("_hash", None)
+        # What was derived from the old fields, such as the hash, stays behind.
+        kept = {name: value for name, value in self.__dict__.items() if name in self._fields or name == "_offset"}
+        copy.__dict__.update(kept, **changes)
         return copy
 
     def __eq__(self, other: object) -> bool:

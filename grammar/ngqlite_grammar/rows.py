@@ -19,13 +19,16 @@ _GAP = r"[ \t\r\n]*+"
 _RANK = rf"[-+]?(?:{lexical.INTEGER})"
 _VID = rf"{lexical.STRING}|{_RANK}"
 _VALUE = rf"{lexical.STRING}|[-+]?(?:{lexical.DECIMAL}|{lexical.INTEGER})|(?ai:null|true|false)\b"
+_SLOTS = (_VID, _RANK, _VALUE)
 _WORDS = {"null": None, "true": True, "false": False}
 _MOST_PIECES = 5000
 
 
 @cache
 def _head() -> re.Pattern[str]:
-    return re.compile(rf"(?ai){_GAP}INSERT\s++(?:VERTEX|EDGE)\b(?:[\s(),]++|{lexical.QUOTED_NAME}|\w++)*?\bVALUES?\b")
+    """Everything up to VALUES. Lists of properties are taken whole, since one may be called `value`."""
+    names = rf"[\s,]++|{lexical.QUOTED_NAME}|\w++"
+    return re.compile(rf"(?i){_GAP}INSERT\s++(?:VERTEX|EDGE)\b(?:{names}|\((?:{names})*+\))*?\bVALUES?\b")
 
 
 @cache
@@ -51,7 +54,7 @@ def cut_rows(text: str) -> tuple[str, list[str], list[Row]] | None:
         return None
     names = [f"p{index}" for index in range(len(columns))]
     unused = iter(names)
-    row = " ".join(f"${next(unused)}" if piece in (_VID, _RANK, _VALUE) else piece for piece in pieces)
+    row = " ".join(f"${next(unused)}" if piece in _SLOTS else piece for piece in pieces)
     return f"{head[0]} {row}", names, rows
 
 
@@ -73,15 +76,20 @@ def _first_row(text: str, position: int) -> tuple[str, ...] | None:
 
 
 def _is_plain(pieces: list[str]) -> bool:
-    """Whether each value stands alone. In `1 -2` and `1[0]`, a parameter would read differently from a literal."""
-    slots = (_VID, _RANK, _VALUE)
-    followers = [pieces[index + 1 : index + 2] for index, piece in enumerate(pieces) if piece in slots]
-    return bool(followers) and all(each and each[0] in ("->", "@", ":", ",", ")", "]", "}") for each in followers)
+    """Whether each value stands alone. In `f(1) -2` and `1[0]`, a parameter would read differently from a literal."""
+    neighbours = [
+        (before, after)
+        for before, piece, after in zip([",", *pieces], pieces, [*pieces[1:], ""], strict=False)
+        if piece in _SLOTS
+    ]
+    return bool(neighbours) and all(
+        before not in (")", "]", "}") and after in ("->", "@", ":", ",", ")", "]", "}") for before, after in neighbours
+    )
 
 
 @lru_cache(maxsize=64)
 def _row_pattern(pieces: tuple[str, ...]) -> re.Pattern[str]:
-    parts = [f"((?>{piece}))" if piece in (_VID, _RANK, _VALUE) else re.escape(piece) for piece in pieces]
+    parts = [f"((?>{piece}))" if piece in _SLOTS else re.escape(piece) for piece in pieces]
     return re.compile(_GAP + _GAP.join(parts) + _GAP + ",|((?s:.+))")
 
 

@@ -8,11 +8,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ngqlite_grammar.lines import LineReader
+from ngqlite_grammar.lines import PLAIN, LineReader
 from ngqlite_grammar.unfinished import Unfinished, is_explained
 
 _FENCES = ('"""', "'''")
 _PROMPT = re.compile(r"\s*(?:nebula|\(\w+@nebula\) \[[^\]]*\])> ?")
+_WHOLE_STATEMENT = re.compile(rf"((?i:insert|upsert|update|delete|fetch|go|match) {PLAIN};)\s*")
 _WIDEST_PADDING = 1000
 
 
@@ -31,7 +32,10 @@ def split_script(lines: Iterable[str]) -> Iterator[Piece]:
     """Each piece comes as soon as its end is known, in time linear in the script."""
     splitter = _Splitter()
     for line in lines:
-        yield from splitter.take(line)
+        if piece := splitter.take_whole(line):
+            yield piece
+        else:
+            yield from splitter.take(line)
     yield from splitter.finish()
 
 
@@ -61,6 +65,16 @@ class _Splitter:
         if self._fence or self._command or self._continued or self._reader.opener:
             return True
         return self._statement is not None and self._statement.wants_more()
+
+    def take_whole(self, line: str) -> Piece | None:
+        """A short cut for most lines of a long script: one whole statement with its semicolon, and no comment."""
+        if self._statement or self._command or self._fence or self._reader.opener:
+            return None
+        match = _WHOLE_STATEMENT.fullmatch(line)
+        if match is None:
+            return None
+        self._number += 1
+        return Piece(match[1], self._number)
 
     def take(self, line: str) -> Iterator[Piece]:
         self._number += 1

@@ -1,12 +1,13 @@
 """Turns the cells of a file into values of the schema's types, a column at a time."""
 
+import datetime
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from ngqlite.errors import Error
-from ngqlite.values import CoercionError, Geography, PropertyType, Type, Value, ValueSet, coercer
+from ngqlite.values import CoercionError, Geography, PropertyType, Type, Value, ValueSet, coercer, from_python
 from ngqlite.values.temporal import MICROSECONDS_PER_SECOND
 from ngqlite_console.output.machine import looks_like_formula
 from ngqlite_console.transfer import spellings
@@ -47,33 +48,40 @@ class Converter:
     def columns(self, chunk: Chunk) -> list[Sequence[Value]]:
         """The values of each binding."""
         return [
-            self._all_at_once(binding.field.type, chunk.columns[binding.column]) or self._one_by_one(binding, chunk)
+            self._all_at_once(binding.field, chunk.columns[binding.column]) or self._one_by_one(binding, chunk)
             for binding in self._bindings
         ]
 
-    def _all_at_once(self, declared: PropertyType, cells: Sequence[Cell]) -> Sequence[Value] | None:
-        """The values, without a Python step for each, if every cell is plain text or a plain number."""
-        kind = declared.value_type
+    def _all_at_once(self, field: Field, cells: Sequence[Cell]) -> Sequence[Value] | None:
+        """A shortcut for a column whose every cell is plain. It gives None rather than explain what is not."""
+        has_nulls = field.nullable and not all(cells)
+        present = [cell for cell in cells if cell is not None] if has_nulls else cells
         try:
-            text = "".join(cells)
-            if kind is Type.STRING and not self._request.safe_csv:
-                text.encode()
-                sizes = map(len, cells if text.isascii() else map(str.encode, cells))
-                return cells if declared.length is None or max(sizes) <= declared.length else None
-            # Python would read `1_000`, which no other program writes.
-            if "_" in text:
-                return None
-            if kind is Type.INT and declared.name != "timestamp":
-                integers = list(map(int, cells))
-                check = coercer(declared, False)
-                check(min(integers))
-                check(max(integers))
-                return integers
-            if declared.name == "double" and self._point_is_decimal:
-                floats = list(map(float, cells))
-                return floats if math.isfinite(sum(floats)) else None
+            values = self._plain_values(field.type, present)
         except (TypeError, ValueError, CoercionError):
-            pass
+            return None
+        if values and has_nulls:
+            remaining = iter(values)
+            return [None if cell is None else next(remaining) for cell in cells]
+        return values
+
+    def _plain_values(self, declared: PropertyType, cells: Sequence[str]) -> Sequence[Value] | None:
+        text = "".join(cells)
+        if declared.value_type is Type.STRING and not self._request.safe_csv:
+            sizes = map(len, cells) if text.isascii() else [len(cell.encode()) for cell in cells]
+            return cells if declared.length is None or max(sizes) <= declared.length else None
+        if "_" in text:  # Python would read `1_000`, which no other program writes.
+            return None
+        if declared.value_type is Type.INT:
+            integers = list(map(int, cells))
+            for extreme in (min(integers), max(integers)):
+                coercer(declared, False)(extreme)
+            return integers
+        if declared.name == "double" and self._point_is_decimal:
+            floats = list(map(float, cells))
+            return floats if math.isfinite(sum(floats)) else None
+        if declared.name == "date" and text.count("-") == 2 * len(cells) and "W" not in text:
+            return list(map(from_python, map(datetime.date.fromisoformat, cells)))
         return None
 
     def _one_by_one(self, binding: Binding, chunk: Chunk) -> list[Value]:

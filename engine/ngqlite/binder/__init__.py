@@ -1,0 +1,1 @@
+"""Resolves names, checks types and permissions, and raises every SemanticError."""

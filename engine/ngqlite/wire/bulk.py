@@ -3,42 +3,40 @@
 A cluster takes no parameter as a vertex id, and a round trip for each row would be slow.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ngqlite.errors import Error, RowError, SemanticError, StorageError, WriteConflictError, suggestion
 from ngqlite.values import from_python, to_literal
+from ngqlite_grammar import Token, tokens
 
 MAX_ROWS = 500
 # At four bytes a character, this is half of what a request may take.
 MAX_CHARACTERS = 1 << 19
-
-_TOKEN = re.compile(
-    r"""(?P<comment>(?:\#|//)[^\n]*|/\*.*?\*/)|(?P<quote>["'`])(?:\\.|(?!(?P=quote)).)*(?P=quote)|\$?\w+|.""", re.DOTALL
-)
 
 
 class _Template:
     """A one-row INSERT, cut into the text up to VALUES and a format for the row after it."""
 
     def __init__(self, text: str, names: Sequence[str]) -> None:
-        tokens = [" " if token["comment"] else token[0] for token in _TOKEN.finditer(text)]
-        words = [token.upper() for token in tokens]
+        found = [token for token in tokens(text) if token.kind != "COMMENT_TEXT"]
+        while found and found[-1].kind == ";":
+            found.pop()
         # VALUES is not reserved, so a tag or a property may have that name; the keyword is the last of them.
-        cut = max((index + 1 for index, word in enumerate(words) if word in ("VALUES", "VALUE")), default=0)
-        if not cut or next(word for word in words if word.strip()) != "INSERT":
+        cut = max((index + 1 for index, token in enumerate(found) if token.kind in ("VALUES", "VALUE")), default=0)
+        if not cut or found[0].kind != "INSERT" or any(token.kind == ";" for token in found):
             raise SemanticError("execute_many takes one INSERT VERTEX or INSERT EDGE statement of one row.")
-        self.head = "".join(tokens[:cut])
+        self.head = " ".join(token.text for token in found[:cut])
         self._names = list(names)
-        self._row = "".join(map(self._placeholder, tokens[cut:])).strip().rstrip("; \t\n")
+        self._row = " ".join(map(self._placeholder, found[cut:]))
 
-    def _placeholder(self, token: str) -> str:
-        if not token.startswith("$") or token == "$":
-            return token.replace("{", "{{").replace("}", "}}")
-        if token[1:] not in self._names:
-            raise SemanticError(f"Undefined parameter `{token[1:]}'.{suggestion(token[1:], self._names)}")
-        return f"{{{self._names.index(token[1:])}}}"
+    def _placeholder(self, token: Token) -> str:
+        if token.kind != "VARIABLE":
+            return token.text.replace("{", "{{").replace("}", "}}")
+        name = token.text[1:]
+        if name not in self._names:
+            raise SemanticError(f"Undefined parameter `{name}'.{suggestion(name, self._names)}")
+        return f"{{{self._names.index(name)}}}"
 
     def fill(self, values: Sequence[Any]) -> str:
         if len(values) != len(self._names):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ngqlite.backend import Parameters
-from ngqlite.errors import CancelledError, Error, LimitError, QuerySyntaxError, SessionError, UnsupportedError
+from ngqlite.errors import CancelledError, Error, LimitError, Position, QuerySyntaxError, SessionError, UnsupportedError
 from ngqlite.result import Result, Stream
 from ngqlite.values import from_bytes, from_python, to_bytes
 from ngqlite.wire.bulk import insert_rows
@@ -15,6 +15,7 @@ from ngqlite.wire.client import Address, Client, NetworkError
 from ngqlite.wire.messages import Struct
 from ngqlite.wire.responses import decode_error, decode_response
 from ngqlite.wire.values import encode_map
+from ngqlite_grammar import ParseError, parse
 
 if TYPE_CHECKING:
     from ssl import SSLContext
@@ -85,7 +86,11 @@ class RemoteBackend:
         response = self._exchange(statement, encode_map(from_python(params)) if params else None)
         if response.space_name is not None:
             self.space = from_bytes(response.space_name) or None
-        return decode_response(response)
+        try:
+            return decode_response(response)
+        except QuerySyntaxError as error:
+            _locate(error, text)
+            raise
 
     def stream(self, text: str, params: Parameters | None) -> Stream:
         """The protocol has no cursors, so every row has arrived already."""
@@ -173,3 +178,11 @@ class RemoteBackend:
             if session_id == self._session_id and not request.answered.is_set():
                 with suppress(Error):  # it may have just ended
                     second.execute(f"KILL QUERY (session={session_id}, plan={plan_id})", None)
+
+
+def _locate(error: Error, text: str) -> None:
+    """The protocol carries no position, but our own parser stops at the same fault."""
+    try:
+        parse(text)
+    except ParseError as fault:
+        error.offset, error.position = fault.offset, Position.of(text, fault.offset)

@@ -70,6 +70,8 @@ def spelling(token: str) -> str:
     """A name as it was written, without its backticks."""
     if token[0] == "`":
         token = lexical.string_value(token)
+        if not token:
+            raise Refusal("syntax error", "a name cannot be empty")
         if "." in token:
             raise Refusal("Don't allow DOT in label:")
     if len(token) * 4 > lexical.MAX_NAME_BYTES and lexical.byte_length(token) > lexical.MAX_NAME_BYTES:

@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from ngqlite_grammar import lexical, syntax
-from ngqlite_grammar.actions.basics import spelling
+from ngqlite_grammar.actions import basics
 from ngqlite_grammar.errors import Refusal
 from ngqlite_grammar.syntax import Expr
 
@@ -64,6 +64,10 @@ def plus(operand: Expr) -> Expr:
     return syntax.Unary("+", operand)
 
 
+def negated_comparand(left: Expr, operator: str, operand: Expr) -> Expr:
+    return syntax.Binary(operator, left, negation(operand))
+
+
 def negation(operand: Expr) -> Expr:
     return syntax.Unary("NOT", operand)
 
@@ -101,15 +105,15 @@ def case(subject: Expr | None, branches: list[tuple[Expr, Expr]], default: Expr 
 
 
 def call(function: str, arguments: list[Expr] | None) -> Expr:
-    return syntax.Call(spelling(function), tuple(arguments or ()))
+    return syntax.Call(basics.name(function), tuple(arguments or ()))
 
 
 def distinct_call(function: str, argument: Expr) -> Expr:
-    return syntax.Call(spelling(function), (argument,), True)
+    return syntax.Call(basics.name(function), (argument,), True)
 
 
 def star_call(function: str, distinct: bool | None) -> Expr:
-    return syntax.Call(spelling(function), (), bool(distinct), True)
+    return syntax.Call(basics.name(function), (), bool(distinct), True)
 
 
 def list_of(items: list[Expr] | None) -> Expr:
@@ -152,7 +156,7 @@ def reduce(function: str, accumulator: str, initial: Expr, variable: str, source
 
 
 def exists(operand: Expr) -> Expr:
-    if not isinstance(operand, syntax.Attribute | syntax.Subscript | syntax.PatternExpr):
+    if not isinstance(operand, syntax.Attribute | syntax.Subscript | syntax.VariableColumn | syntax.PatternExpr):
         advice = 'write exists(v.tag.name) or exists(m["key"])'
         raise Refusal("The exists only accept LabelAttribute, Attribute and Subscript", advice, operand.offset)
     return syntax.Exists(operand)

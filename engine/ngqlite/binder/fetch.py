@@ -1,0 +1,76 @@
+"""FETCH PROP."""
+
+from ngqlite.binder.bound import Clause, Keep, Keys, OneTagVertex, Relation, WholeVertex
+from ngqlite.binder.context import Context
+from ngqlite.binder.elements import edge_field
+from ngqlite.binder.keys import bind_edge_keys, start_vertices
+from ngqlite.binder.native import EdgeScope, Hop, edge_key_items, new_hop, qualified_name
+from ngqlite.binder.projection import bind_items, project, required_yields
+from ngqlite.binder.scope import Scope, property_of
+from ngqlite.catalog.model import Property, Schema
+from ngqlite.errors import SemanticError
+from ngqlite.storage.fields import Column, HasTag, TagProperty
+from ngqlite.storage.query import Way
+from ngqlite.values import EMPTY, Type
+from ngqlite_grammar import syntax
+from ngqlite_grammar.syntax import Expr
+
+
+class FetchEdge(Clause):
+    """The edges of `hop` that meet `key`, which fixes their destination and rank."""
+
+    hop: Hop
+    key: Expr
+
+
+class VertexScope(Scope):
+    """`vertex` and `tag.property`, for a vertex that has at least one of `tags`."""
+
+    def __init__(self, context: Context, vid: Column, tags: tuple[Schema, ...]) -> None:
+        super().__init__(context)
+        self._vid = vid
+        self._tags = tags
+
+    def qualified(self, expr: syntax.Attribute, base: syntax.Name) -> Expr | None:
+        tag = self.context.schema("tag", base.name, base.offset)
+        if tag not in self._tags:
+            raise SemanticError(f"`{self.context.text(expr)}': this statement does not read the tag `{tag.name}'.")
+        return self._property(tag, property_of(tag, expr.name, expr.offset))
+
+    def element(self, expr: syntax.Element) -> Expr:
+        if expr.word != "VERTEX":
+            return super().element(expr)
+        if len(self._tags) != 1:
+            return WholeVertex(self._vid, self._tags)
+        (tag,) = self._tags
+        properties = syntax.MapOf(tuple((prop.name, self._property(tag, prop)) for prop in tag.properties))
+        return OneTagVertex(self._vid, tag.name, properties)
+
+    def _property(self, tag: Schema, prop: Property) -> Expr:
+        return TagProperty(self._vid, tag, prop, EMPTY if len(self._tags) > 1 else None, prop.type.value_type)
+
+
+def bind_fetch_vertices(statement: syntax.FetchVertices, piped: Relation | None, context: Context) -> Relation:
+    named = {context.schema("tag", name, statement.offset).id for name in statement.tags}
+    tags = tuple(tag for tag in context.all_tags if tag.id in named or not named)
+    source, vid = start_vertices(statement.vids, piped, context)
+    yields = required_yields(statement.yields, [syntax.Item(syntax.Element("VERTEX"), "vertices_")], context)
+    outputs = bind_items(yields.items, VertexScope(context, vid, tags))
+    return project(source.then(Keep(HasTag(vid, tags))), outputs, context, distinct=yields.distinct)
+
+
+def bind_fetch_edges(statement: syntax.FetchEdges, piped: Relation | None, context: Context) -> Relation:
+    if len(statement.types) > 1:
+        raise SemanticError("FETCH reads edges of one type at a time.", offset=statement.offset)
+    schema = context.schema("edge", statement.types[0], statement.offset)
+    source, values = bind_edge_keys(statement.keys, piped, context)
+    src, dst, rank = context.vid_column("src"), context.vid_column("dst"), context.key_column("rank", Type.INT)
+    hop = new_hop((Way(schema),), context, src)
+    same_rank = syntax.Binary("==", edge_field(hop.edge, "rank", context), rank)
+    key = syntax.Logical("AND", (same_rank, syntax.Binary("==", hop.far, dst)))
+    source = source.then(*map(Keys, (src, dst, rank), values), FetchEdge(hop, key))
+
+    everything = edge_key_items(schema) + [qualified_name(schema, prop.name) for prop in schema.properties]
+    yields = required_yields(statement.yields, everything, context)
+    outputs = bind_items(yields.items, EdgeScope(context, hop, closed=True))
+    return project(source, outputs, context, distinct=yields.distinct)

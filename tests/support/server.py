@@ -1,0 +1,81 @@
+"""`ngqlite serve` in a process of its own, on a free loopback port."""
+
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import contextmanager
+from importlib.resources import files
+
+from nebula3.Config import Config
+from nebula3.gclient.net import ConnectionPool
+
+import ngqlite
+from support.command import COMMAND, PATIENCE
+
+HOST = "127.0.0.1"
+SAMPLE = files("ngqlite_console") / "data" / "basketballplayer.ngql"
+ENDLESS = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b WITH a + b AS c WHERE c < 0 RETURN count(*)"
+
+
+class ServerProcess:
+    def __init__(self, *arguments, port=0):
+        self._log = tempfile.TemporaryFile("a+")  # noqa: SIM115
+        command = [*COMMAND, "serve", "--port", str(port), *map(str, arguments)]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=self._log, text=True)
+        announcement = self.process.stdout.readline()
+        assert announcement.startswith(f"Listening on nebula://{HOST}:"), self.log()
+        self.url = announcement.split()[-1]
+        self.port = int(self.url.rpartition(":")[2])
+        self.flags = ["-addr", HOST, "-port", str(self.port), "-u", "root", "-p", "nebula"]
+
+    def connect(self, **options):
+        return ngqlite.connect(self.url, **options)
+
+    def socket(self):
+        return socket.create_connection((HOST, self.port), PATIENCE)
+
+    @contextmanager
+    def pool(self, tls=None):
+        config = Config()
+        config.max_connection_pool_size = 20
+        pool = ConnectionPool()
+        assert pool.init([(HOST, self.port)], config, tls)
+        try:
+            yield pool
+        finally:
+            pool.close()
+
+    def log(self):
+        self._log.seek(0)
+        return self._log.read()
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            return self.process.wait(PATIENCE)
+        finally:
+            self.process.kill()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        code, log = self.stop(), self.log()
+        self.process.stdout.close()
+        self._log.close()
+        assert code == 0 and "Traceback" not in log, log
+
+
+def eventually(condition):
+    """The first true answer of `condition`."""
+    deadline = time.monotonic() + PATIENCE
+    while not (answer := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+    return answer
+
+
+def running_endlessly(session):
+    """Waits until ENDLESS is running somewhere, and returns the ids of its session and its plan."""
+    return eventually(lambda: [row[:2] for row in session.execute("SHOW QUERIES") if row[-1] == ENDLESS])[0]
