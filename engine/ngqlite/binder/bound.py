@@ -190,10 +190,17 @@ class Stage(Record):
     piped: tuple[str, tuple[str, ...]] | None = None
 
 
+class Shape(NamedTuple):
+    """The columns of a `$variable`."""
+
+    names: tuple[str, ...]
+    types: tuple[Type, ...]
+
+
 class BoundStatement(Record):
-    """Most statements have one stage. `headers` and `types` are those of the last stage's columns."""
+    """Most statements have one stage. `shape` is that of the last. `headers` is empty if no table is returned."""
 
     space: Space | None
     stages: tuple[Stage, ...]
     headers: tuple[str, ...]
-    types: tuple[Type, ...]
+    shape: Shape

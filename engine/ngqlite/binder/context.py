@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from itertools import count
-from typing import NamedTuple
 
 from ngqlite.binder.arguments import Arguments, Key
-from ngqlite.binder.bound import Output, ReadTable, Relation, Stage
+from ngqlite.binder.bound import Output, ReadTable, Relation, Shape, Stage
 from ngqlite.binder.typing import static_type
 from ngqlite.catalog.model import Catalog, Schema, Space
 from ngqlite.errors import ExecutionError, SemanticError, suggestion
@@ -15,13 +14,6 @@ from ngqlite_grammar import expression_text
 from ngqlite_grammar.syntax import Expr
 
 Evaluate = Callable[[Expr, Mapping[Key, Value]], Value]
-
-
-class Shape(NamedTuple):
-    """The columns of a `$variable`."""
-
-    names: tuple[str, ...]
-    types: tuple[Type, ...]
 
 
 class Context:
@@ -90,7 +82,7 @@ class Context:
         return Column(next(self._ids), name, kind, key=True)
 
     def vid_column(self, name: str) -> Column:
-        return self.key_column(name, self.space.vid_type.value_type)
+        return self.key_column(name, self.space.vid_type.value_type).replace(is_vid=True)
 
     def edge_variable(self, name: str, types: tuple[Schema, ...]) -> EdgeVariable:
         return EdgeVariable(next(self._ids), name, types)

@@ -44,7 +44,9 @@ def _check_aliases(clause: syntax.Projection, context: Context) -> None:
             raise SemanticError(f"Expression in WITH must be aliased (use AS): `{context.text(item.expr)}'")
 
 
-def _bind_projection(clause: syntax.Projection, source: Relation, context: Context, standalone: bool = False) -> Relation:
+def _bind_projection(
+    clause: syntax.Projection, source: Relation, context: Context, standalone: bool = False
+) -> Relation:
     outputs = bind_items(clause.items, CypherScope(context, dict(source.outputs)), aggregates=True)
     if clause.star:
         outputs = [*source.outputs, *outputs]
@@ -83,5 +85,7 @@ def _count(expr: Expr | None, word: str, context: Context) -> int | None:
         return None
     value = constant_value(expr, context)
     if type(value) is not int or value < 0:
-        raise SemanticError(f"{word} should be a nonnegative integer, but was `{context.text(expr)}'.", offset=expr.offset)
+        raise SemanticError(
+            f"{word} should be a nonnegative integer, but was `{context.text(expr)}'.", offset=expr.offset
+        )
     return value

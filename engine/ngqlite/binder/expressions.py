@@ -37,7 +37,9 @@ def bind_condition(expr: Expr, scope: Scope) -> Expr:
     condition = bind_expression(expr, scope)
     kind = static_type(condition)
     if not is_condition(kind):
-        raise SemanticError(f"`{scope.context.text(expr)}', expected Boolean, but was `{kind.name}'", offset=expr.offset)
+        raise SemanticError(
+            f"`{scope.context.text(expr)}', expected Boolean, but was `{kind.name}'", offset=expr.offset
+        )
     return condition
 
 
@@ -138,12 +140,16 @@ class _Binder:
             raise QuerySyntaxError(f"Invalid use of aggregating function near `{text}'", offset=expr.offset)
         if expr.star:
             if name != "count":
-                raise QuerySyntaxError(f"Could not apply aggregation function on `*` near `{expr.name}'", offset=expr.offset)
+                raise QuerySyntaxError(
+                    f"Could not apply aggregation function on `*` near `{expr.name}'", offset=expr.offset
+                )
             return AggregateCall(name, None, expr.distinct)
         argument = self.bind(expr.arguments[0], locals_)
         inside = list(walk(argument, Expr))
         if any(isinstance(node, AggregateCall) for node in inside):
-            raise SemanticError(f"Aggregate function nesting is not allowed: `{self._context.text(expr)}'", offset=expr.offset)
+            raise SemanticError(
+                f"Aggregate function nesting is not allowed: `{self._context.text(expr)}'", offset=expr.offset
+            )
         if any(isinstance(node, Local) and node.name in locals_ for node in inside):
             raise SemanticError(f"`{self._context.text(expr)}' cannot aggregate a loop's variable.", offset=expr.offset)
         if any(isinstance(node, syntax.Call) and node.name.startswith("rand") for node in inside):

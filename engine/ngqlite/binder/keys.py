@@ -22,7 +22,7 @@ def bind_vids(vids: Sequence[Expr], piped: Relation | None, context: Context) ->
     """
     kind = context.space.vid_type.value_type
     if len(vids) == 1 and isinstance(vids[0], syntax.Variable):
-        value = _constant(vids[0], context)
+        value = constant_key(vids[0], context)
         if isinstance(value, Argument) and value.type is Type.LIST:
             if value.item_type is not Type.ANY:
                 _check_type(vids[0], value.item_type, kind, context)
@@ -63,10 +63,14 @@ def _bind_rows(
     for row in rows:
         values = []
         for expr, kind in zip(row, kinds.values(), strict=True):
-            if len(rows) == 1 and isinstance(expr, syntax.InputColumn | syntax.VariableColumn) and tables_named([expr], context):
+            if (
+                len(rows) == 1
+                and isinstance(expr, syntax.InputColumn | syntax.VariableColumn)
+                and tables_named([expr], context)
+            ):
                 values.append(column_of(table, expr, context))
             else:
-                values.append(_constant(expr, context))
+                values.append(constant_key(expr, context))
             _check_type(expr, static_type(values[-1]), kind, context)
         bound.append(tuple(values))
     if len(bound) == 1:
@@ -75,7 +79,7 @@ def _bind_rows(
     return Relation((ValueRows(columns, tuple(bound)),)), columns
 
 
-def _constant(expr: Expr, context: Context) -> Expr:
+def constant_key(expr: Expr, context: Context) -> Expr:
     if tables_named([expr], context):
         raise SemanticError(f"`{context.text(expr)}' is not an evaluable expression: a VID is a constant or a column.")
     for node in walk(expr, Expr):

@@ -65,7 +65,9 @@ def _schema(statement: syntax.Lookup, context: Context) -> Schema:
 
 
 def _check_names(statement: syntax.Lookup, schema: Schema, context: Context) -> None:
-    exprs = [statement.where, *(item.expr for item in statement.yields.items)] if statement.yields else [statement.where]
+    exprs = (
+        [statement.where, *(item.expr for item in statement.yields.items)] if statement.yields else [statement.where]
+    )
     others = (context.space.tags.keys() | context.space.edges.keys()) - {schema.name}
     for node in (node for expr in exprs if expr for node in walk(expr, Expr)):
         if isinstance(node, syntax.Attribute) and isinstance(node.base, syntax.Name) and node.base.name in others:
@@ -105,4 +107,6 @@ def _check_condition(condition: Expr, written: Expr, context: Context) -> None:
 def _check_types(prop: Expr, value: Expr, written: Expr, context: Context) -> None:
     wanted, kind = static_type(prop), static_type(value)
     if kind is not wanted and kind not in UNKNOWN_TYPES and not (kind in _NUMBERS and wanted in _NUMBERS):
-        raise SemanticError(f"Column type error in {context.text(written)}: {wanted.name} is compared with {kind.name}.")
+        raise SemanticError(
+            f"Column type error in {context.text(written)}: {wanted.name} is compared with {kind.name}."
+        )

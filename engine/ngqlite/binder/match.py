@@ -7,7 +7,18 @@ properties, equal variables, no edge twice) becomes conditions, which the planne
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from ngqlite.binder.bound import Assign, Clause, DistinctEdges, Output, PatternQuery, Relation, Subquery, VidOf, WholePath, WholeVertex
+from ngqlite.binder.bound import (
+    Assign,
+    Clause,
+    DistinctEdges,
+    Output,
+    PatternQuery,
+    Relation,
+    Subquery,
+    VidOf,
+    WholePath,
+    WholeVertex,
+)
 from ngqlite.binder.context import Context
 from ngqlite.binder.elements import edge_field, narrowed
 from ngqlite.binder.expressions import bind_expression
@@ -79,7 +90,9 @@ class CypherScope(Scope):
 def bind_where(expr: Expr, scope: Scope) -> Expr:
     condition = bind_expression(expr, scope)
     if not is_condition(kind := static_type(condition)) and kind is not Type.LIST:
-        raise SemanticError(f"`{scope.context.text(expr)}', expected Boolean, but was `{kind.name}'", offset=expr.offset)
+        raise SemanticError(
+            f"`{scope.context.text(expr)}', expected Boolean, but was `{kind.name}'", offset=expr.offset
+        )
     return _with_pattern_tests(condition)
 
 
@@ -168,7 +181,9 @@ class _Patterns:
         self._keep_edges_apart(chain.links)
         if pattern.variable is not None:
             if pattern.variable in self.variables:
-                raise SemanticError(f"`{pattern.variable}': alias redefined with a different type", offset=pattern.offset)
+                raise SemanticError(
+                    f"`{pattern.variable}': alias redefined with a different type", offset=pattern.offset
+                )
             self.variables[pattern.variable] = self.path(chain)
         return chain
 
@@ -180,7 +195,9 @@ class _Patterns:
         context = self._context
         if node.properties and node.properties.entries:
             name = node.properties.entries[0][0]
-            raise SemanticError(f"`{name}': No tag found for property. Write `(v:tag{{{name}: ...}})'.", offset=node.offset)
+            raise SemanticError(
+                f"`{name}': No tag found for property. Write `(v:tag{{{name}: ...}})'.", offset=node.offset
+            )
         if node.variable is not None and node.variable in self.variables:
             vid = self._known_vertex(node.variable, node)
             self.conditions.append(syntax.Unary("IS NOT NULL", vid))
@@ -207,7 +224,9 @@ class _Patterns:
         if isinstance(value, WholeVertex):
             return value.vid
         if static_type(value) in (Type.EDGE, Type.PATH) or _is_edge_list(value):
-            raise SemanticError(f"`{name}': alias redefined with a different type: it is no vertex.", offset=node.offset)
+            raise SemanticError(
+                f"`{name}': alias redefined with a different type: it is no vertex.", offset=node.offset
+            )
         vid = self._context.vid_column(name)
         self.adoptions.append(Assign(((vid, VidOf(value, vid.type)),)))
         self.variables[name] = WholeVertex(vid, self._context.all_tags)
@@ -218,13 +237,17 @@ class _Patterns:
         types = context.edge_types(pattern.types, pattern.offset)
         edge = context.edge_variable(name or "_", types)
         link = Link(ways_over(types, pattern.direction), edge)
-        demands = [Binary("==", EdgeProperty(edge, key, Type.ANY), value) for key, value in self._values(pattern.properties)]
+        demands = [
+            Binary("==", EdgeProperty(edge, key, Type.ANY), value) for key, value in self._values(pattern.properties)
+        ]
         if pattern.hops is None and not shortest:
             self.conditions += demands
         else:
             low, high = pattern.hops or (1, 1)
             if high is not None and high < low:
-                raise SemanticError(f"Max hop must be greater equal than min hop: {high} vs. {low}", offset=pattern.offset)
+                raise SemanticError(
+                    f"Max hop must be greater equal than min hop: {high} vs. {low}", offset=pattern.offset
+                )
             edges = context.column(name or "_", Type.LIST).replace(item_type=Type.EDGE)
             link = link.replace(hops=(low, high), edges=edges, condition=tuple(demands))
         if name is not None:
@@ -245,7 +268,9 @@ class _Patterns:
         known = self.variables[name]
         kind = static_type(known)
         if kind not in (Type.ANY, Type.NULL, Type.LIST if link.edges else Type.EDGE):
-            raise SemanticError(f"`{name}' is bound to {kind.name}, but is used as {'a list of edges' if link.edges else 'an edge'}.")
+            raise SemanticError(
+                f"`{name}' is bound to {kind.name}, but is used as {'a list of edges' if link.edges else 'an edge'}."
+            )
         if link.edges:
             self.conditions.append(Binary("==", link.edges, known))
             return
@@ -272,8 +297,12 @@ def _is_edge_list(value: Expr) -> bool:
 
 def _check_shortest(pattern: syntax.Pattern, chain: Chain) -> None:
     if len(chain.links) != 1:
-        raise SemanticError("`shortestPath(...)' takes a pattern like (start)-[edge*..hop]-(end).", offset=pattern.offset)
+        raise SemanticError(
+            "`shortestPath(...)' takes a pattern like (start)-[edge*..hop]-(end).", offset=pattern.offset
+        )
     if (pattern.edges[0].hops or (1, 1))[0] > 1:
-        raise SemanticError("The minimal number of steps for shortestPath() must be either 0 or 1.", offset=pattern.offset)
+        raise SemanticError(
+            "The minimal number of steps for shortestPath() must be either 0 or 1.", offset=pattern.offset
+        )
     if chain.nodes[0] == chain.nodes[1]:
         raise SemanticError("A shortest path cannot start and end at the same node.", offset=pattern.offset)

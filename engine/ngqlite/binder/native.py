@@ -50,7 +50,13 @@ class EdgeScope(TableScope):
     """
 
     def __init__(
-        self, context: Context, hop: Hop, *, ends: tuple[str, ...] = (), closed: bool = False, table: Relation | None = None
+        self,
+        context: Context,
+        hop: Hop,
+        *,
+        ends: tuple[str, ...] = (),
+        closed: bool = False,
+        table: Relation | None = None,
     ) -> None:
         super().__init__(context, table)
         self._hop = hop

@@ -110,7 +110,9 @@ def bind_join(statement: syntax.Join, piped: Relation | None, context: Context) 
             raise SemanticError(f"The join key `{context.text(key)}' must be a column of `${variable}'.")
     for name in set(left.columns) & set(right.columns):
         if any(getattr(key, "name", None) != name for key in (statement.left_key, statement.right_key)):
-            raise SemanticError(f"`${statement.left}' and `${statement.right}' both have a column `{name}'. Rename one.")
+            raise SemanticError(
+                f"`${statement.left}' and `${statement.right}' both have a column `{name}'. Rename one."
+            )
     join = JoinWith(right, bind_expression(statement.left_key, scope), bind_expression(statement.right_key, scope))
     return project(left.then(join), outputs, context, distinct=statement.yields.distinct)
 

@@ -31,7 +31,9 @@ def bind_items(items: Sequence[syntax.Item], scope: Scope, *, aggregates: bool =
         if isinstance(node, syntax.Variable) and node.name not in context.arguments:
             message = f"Direct output of variable is prohibited near `${node.name}': there is no such parameter."
             raise QuerySyntaxError(message, offset=node.offset)
-    return [Output(column_name(item, context), bind_expression(item.expr, scope, aggregates=aggregates)) for item in items]
+    return [
+        Output(column_name(item, context), bind_expression(item.expr, scope, aggregates=aggregates)) for item in items
+    ]
 
 
 def required_yields(yields: syntax.Yields | None, default: Sequence[syntax.Item], context: Context) -> syntax.Yields:

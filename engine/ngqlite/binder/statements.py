@@ -4,8 +4,8 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from ngqlite.binder.bound import BoundCommand, BoundStatement, BoundWrite, Relation, Stage
-from ngqlite.binder.context import Context, Shape, shape_of
+from ngqlite.binder.bound import BoundCommand, BoundStatement, BoundWrite, Relation, Shape, Stage
+from ngqlite.binder.context import Context, shape_of
 from ngqlite.binder.permissions import check_permission
 from ngqlite.binder.pipes import combine
 from ngqlite.errors import QuerySyntaxError, SemanticError
@@ -41,8 +41,9 @@ def bind_statement(statement: syntax.Statement, context: Context) -> BoundStatem
             raise SemanticError(f"Variable `{variable}' already exists")
     last = _bind(statement, None, context)
     space = context.catalog.spaces.get(context.space_name or "")
-    names, types = _shape(last.work)
-    return BoundStatement(space, (*context.stages, last.replace(into=variable)), tuple(map(context.header, names)), types)
+    shape = _shape(last.work)
+    headers = () if variable else tuple(map(context.header, shape.names))
+    return BoundStatement(space, (*context.stages, last.replace(into=variable)), headers, shape)
 
 
 def _bind(statement: syntax.Statement, piped: Relation | None, context: Context) -> Stage:

@@ -37,7 +37,9 @@ def bind_subgraph(statement: syntax.Subgraph, piped: Relation | None, context: C
         raise SemanticError("GET SUBGRAPH can only YIELD `vertices' and `edges'.")
     vertices, edges = context.column("vertices", Type.LIST), context.column("edges", Type.LIST)
     outputs = bind_items(yields.items, ElementScope(context, Output("VERTICES", vertices), Output("EDGES", edges)))
-    clause = Neighbourhood(start, hop, where, statement.steps, context.all_tags, statement.with_properties, vertices, edges)
+    clause = Neighbourhood(
+        start, hop, where, statement.steps, context.all_tags, statement.with_properties, vertices, edges
+    )
     return project(Relation((clause,)), outputs, context, distinct=yields.distinct)
 
 

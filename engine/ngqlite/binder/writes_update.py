@@ -35,6 +35,12 @@ class BoundUpdate(BoundWrite):
     distinct: bool
     initial: tuple[tuple[int, Expr | None], ...] | None
 
+    @property
+    def stored_row(self) -> tuple[Column, ...]:
+        """`row` as `when` names it, with the declared types."""
+        pairs = zip(self.row, self.schema.properties, strict=True)
+        return tuple(column.replace(type=prop.type.value_type) for column, prop in pairs)
+
 
 class _RowScope(Scope):
     """The row in SET and YIELD. A property has no type here, since an earlier SET item may have put anything in it."""
@@ -119,7 +125,9 @@ def _updated_schema(statement: Update, context: Context) -> Schema:
         if any(_is_out_of_reach(node, kind, name, context) for node in walk(expr, Expr)):
             raise _wrong_expression(expr, context, f"only the properties of the `{name}' being updated can be read")
     # NebulaGraph looks up the properties in WHEN first, and that fails with another code.
-    if statement.when and any(isinstance(node, syntax.Name | syntax.EndProperty) for node in walk(statement.when, Expr)):
+    if statement.when and any(
+        isinstance(node, syntax.Name | syntax.EndProperty) for node in walk(statement.when, Expr)
+    ):
         return context.schema(kind, name, statement.offset)
     return written_schema(kind, name, context, statement.offset)
 

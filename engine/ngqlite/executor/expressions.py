@@ -8,12 +8,24 @@ from typing import cast as as_type
 from ngqlite.binder import bound
 from ngqlite.binder.expressions import is_pure
 from ngqlite.errors import ExecutionError
-from ngqlite.executor.run import Batch, Run
+from ngqlite.executor.run import Batch, Operator, Run
 from ngqlite.functions import find_function
-from ngqlite.planner.nodes import Subplan
+from ngqlite.planner.nodes import PlanNode, Subplan
 from ngqlite.result import Row
 from ngqlite.storage.fields import Argument, Constant, Field
-from ngqlite.values import BAD_TYPE, INT64_MAX, Edge, Value, ValueSet, Vertex, is_bad, is_missing, same, to_text, type_of
+from ngqlite.values import (
+    BAD_TYPE,
+    INT64_MAX,
+    Edge,
+    Value,
+    ValueSet,
+    Vertex,
+    is_bad,
+    is_missing,
+    same,
+    to_text,
+    type_of,
+)
 from ngqlite.values.access import attribute, slice_of, subscript
 from ngqlite.values.casts import cast
 from ngqlite.values.operators import BINARY, LOGICAL, UNARY, truth
@@ -22,12 +34,13 @@ from ngqlite_grammar.record import walk
 from ngqlite_grammar.syntax import Expr
 
 Compiled = Callable[[Row, Run], Value]
+BuildPlan = Callable[[PlanNode], Operator]
 
 
-def compile_expression(expr: Expr, layout: Sequence[Expr] = ()) -> Compiled:
-    """`layout` says which field each place of a row holds."""
+def compile_expression(expr: Expr, layout: Sequence[Expr] = (), build: BuildPlan | None = None) -> Compiled:
+    """`layout` says which field each place of a row holds. `build` is needed for patterns, which are subplans."""
     # The last place wins, so that a loop's variable hides an outer one of the same name.
-    return _compile(expr, {field: place for place, field in enumerate(layout)}, len(layout))
+    return _compile(expr, {field: place for place, field in enumerate(layout)}, len(layout), build)
 
 
 def evaluate(expr: Expr, arguments: Mapping[int | str, Value]) -> Value:
@@ -57,9 +70,9 @@ def holds(value: Value, lenient: bool = False) -> bool:
     return False
 
 
-def _compile(expr: Expr, places: Mapping[Expr, int], width: int) -> Compiled:
+def _compile(expr: Expr, places: Mapping[Expr, int], width: int, build: BuildPlan | None) -> Compiled:
     def part(child: Expr) -> Compiled:
-        return _compile(child, places, width)
+        return _compile(child, places, width, build)
 
     match expr:
         case Field() | bound.Local():
@@ -109,15 +122,15 @@ def _compile(expr: Expr, places: Mapping[Expr, int], width: int) -> Compiled:
             pairs = [(part(test), part(result)) for test, result in branches]
             return _case(subject and part(subject), pairs, part(default or Constant(None)))
         case syntax.Comprehension() | syntax.Quantifier() | syntax.Reduce():
-            return _loop(expr, places, width)
+            return _loop(expr, places, width, build)
         case bound.OneTagVertex(vid, tag, properties):
             return _call(lambda vid, values: Vertex(vid, {tag: values}), [part(vid), part(properties)])
         case bound.VidOf(value):
             return _call(lambda vertex: _vid_of(vertex, expr), [part(value)])
         case bound.DistinctEdges(legs):
             return _call(_are_distinct, list(map(part, legs)))
-    assert isinstance(expr, Subplan), expr
-    return _subplan(expr, list(map(part, expr.arguments)))
+    assert isinstance(expr, Subplan) and build is not None, expr
+    return _subplan(expr, build(expr.plan), list(map(part, expr.arguments)))
 
 
 def _call(function: Callable[..., Value], arguments: Sequence[Compiled]) -> Compiled:
@@ -190,20 +203,27 @@ def _case(subject: Compiled | None, branches: Sequence[tuple[Compiled, Compiled]
     return choose
 
 
-def _loop(expr: syntax.Comprehension | syntax.Quantifier | syntax.Reduce, places: Mapping[Expr, int], width: int) -> Compiled:
+def _loop(
+    expr: syntax.Comprehension | syntax.Quantifier | syntax.Reduce,
+    places: Mapping[Expr, int],
+    width: int,
+    build: BuildPlan | None,
+) -> Compiled:
     """The loop's variables are appended to the row."""
-    source = _compile(expr.source, places, width)
+    source = _compile(expr.source, places, width, build)
     inner = {**places, bound.Local(expr.variable): width}
     body: Callable[[Iterator[Row], Row, Run], Value]
     if isinstance(expr, syntax.Reduce):
-        step = _compile(expr.step, {**inner, bound.Local(expr.accumulator): width + 1}, width + 2)
-        body = _reduction(_compile(expr.initial, places, width), step)
+        step = _compile(expr.step, {**inner, bound.Local(expr.accumulator): width + 1}, width + 2, build)
+        body = _reduction(_compile(expr.initial, places, width, build), step)
     else:
-        condition = _compile(expr.condition or Constant(True), inner, width + 1)
+        condition = _compile(expr.condition or Constant(True), inner, width + 1, build)
         if isinstance(expr, syntax.Quantifier):
             body = _quantifier(expr.name, condition)
         else:
-            body = _comprehension(condition, _compile(expr.result or bound.Local(expr.variable), inner, width + 1))
+            body = _comprehension(
+                condition, _compile(expr.result or bound.Local(expr.variable), inner, width + 1, build)
+            )
 
     def rows(items: list[Value], row: Row, run: Run) -> Iterator[Row]:
         for item in items:
@@ -271,7 +291,9 @@ def _vid_of(value: Value, expr: bound.VidOf) -> Value:
         return value.vid if type_of(value.vid) is expr.type else None
     if is_missing(value):
         return None
-    raise ExecutionError(f"A pattern's node must be a vertex, but got {to_text(value)}, which is {type_of(value).name}.")
+    raise ExecutionError(
+        f"A pattern's node must be a vertex, but got {to_text(value)}, which is {type_of(value).name}."
+    )
 
 
 def _are_distinct(*legs: Edge | list[Edge]) -> bool:
@@ -279,12 +301,7 @@ def _are_distinct(*legs: Edge | list[Edge]) -> bool:
     return len({(edge.src, edge.dst, edge.rank, edge.type) for edge in edges}) == len(edges)
 
 
-def _subplan(expr: Subplan, arguments: Sequence[Compiled]) -> Compiled:
-    # Operators hold expressions and this expression holds operators, so one of the two imports has to wait.
-    from ngqlite.executor.building import Builder
-
-    operator = Builder.current().build(expr.plan)
-
+def _subplan(expr: Subplan, operator: Operator, arguments: Sequence[Compiled]) -> Compiled:
     def query(row: Row, run: Run) -> Value:
         batches = operator(run, [tuple([argument(row, run) for argument in arguments])])
         return any(batches) if expr.test else [path for batch in batches for (path,) in batch]

@@ -62,7 +62,18 @@ class SessionState:
 class Run:
     """`arguments` holds the request's literals and parameters, and `tables` its variables."""
 
-    __slots__ = ("_room", "arguments", "catalog", "check", "connection", "lock_timeout", "memo", "now", "session", "tables")
+    __slots__ = (
+        "arguments",
+        "catalog",
+        "check",
+        "connection",
+        "lock_timeout",
+        "memo",
+        "now",
+        "room",
+        "session",
+        "tables",
+    )
     catalog: Catalog
 
     def __init__(
@@ -77,14 +88,14 @@ class Run:
         self.tables: dict[str, list[Row]] = {}
         # What an operator or expression computes once for the whole request, under a key of its own.
         self.memo: dict[object, Any] = {}
-        self._room = memory_limit
+        self.room = memory_limit
 
     def hold(self, rows: list[Any]) -> None:
         """Count rows that stay in memory against the request's budget. One of them stands for all."""
         self.check()
-        if self._room is not None and rows:
-            self._room -= len(rows) * _size(rows[-1])
-            if self._room < 0:
+        if self.room is not None and rows:
+            self.room -= len(rows) * _size(rows[-1])
+            if self.room < 0:
                 raise LimitError("The query went past its memory limit. Narrow it, or raise the limit.")
 
     def gather(self, batches: Iterable[Batch]) -> Batch:

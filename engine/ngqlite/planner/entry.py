@@ -141,7 +141,9 @@ def _candidates(field: Expr, condition: Expr, node: PlanNode) -> _Candidates | N
         return anchors_of(expr) <= node.bound and is_pure(expr)
 
     match condition:
-        case Binary("==", left, right) if field in (left, right) and is_known(value := right if left == field else left):
+        case Binary("==", left, right) if field in (left, right) and is_known(
+            value := right if left == field else left
+        ):
             return _Candidates(values=(value,))
         case Binary("IN", left, right) if left == field and is_known(right):
             return _Candidates(lists=(right,))

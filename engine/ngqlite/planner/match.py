@@ -82,4 +82,6 @@ def _shortest(node: PlanNode, chain: Chain, conditions: list[Expr]) -> PlanNode:
         raise UnsupportedError("The edge properties of a shortest path cannot depend on other variables.")
     hop = Hop(link.ways, another(start), link.edge, another(end))
     forward, backward = stride(hop, own), stride(hop, own, mirrored=True)
-    return ShortestPaths(node, start, end, link.edges, forward, link.hops[1], True, backward, chain.shortest == "single")
+    return ShortestPaths(
+        node, start, end, link.edges, forward, link.hops[1], True, backward, chain.shortest == "single"
+    )

@@ -17,12 +17,12 @@ _ARGUMENTS_PER_STATEMENT = 2000
 
 
 class Loader:
-    """Loads one table, within the write transaction of `link`."""
+    """Loads one table, within the write transaction of `link`. Loaders that work together differ in `number`."""
 
-    def __init__(self, link: Link, table: Table) -> None:
+    def __init__(self, link: Link, table: Table, number: int = 0) -> None:
         self._link = link
         self._table = table
-        self._staging = f"temp.staged_{table.name}"
+        self._staging = f"temp.staged_{number}"
         self._count = 0
         link.execute(f"CREATE TABLE {self._staging}({', '.join(all_columns(table.schema))})")
 

@@ -9,7 +9,16 @@ from typing import Protocol
 
 from ngqlite.catalog.model import Property
 from ngqlite.storage.codec import encoder
-from ngqlite.storage.fields import AggregateCall, Argument, Column, Constant, EdgeField, EdgeProperty, HasTag, TagProperty
+from ngqlite.storage.fields import (
+    AggregateCall,
+    Argument,
+    Column,
+    Constant,
+    EdgeField,
+    EdgeProperty,
+    HasTag,
+    TagProperty,
+)
 from ngqlite.storage.seeds import json_items, list_argument, text_argument
 from ngqlite.values import EMPTY, PropertyType, Type, Value, type_of
 from ngqlite_grammar.syntax import Binary, Expr, ListOf, Logical, Unary
@@ -132,7 +141,11 @@ def translates(condition: Expr) -> bool:
         case HasTag():
             return True
         case Logical(operator="AND" | "OR"):
-            return len(condition.operands) <= _MAX_OPERANDS and _shallow(condition) and all(map(translates, condition.operands))
+            return (
+                len(condition.operands) <= _MAX_OPERANDS
+                and _shallow(condition)
+                and all(map(translates, condition.operands))
+            )
         case Unary(operator="IS NULL" | "IS NOT NULL"):
             return stored_type(condition.operand) is not None and not may_be_empty(condition.operand)
         case Binary():

@@ -212,6 +212,10 @@ class Connection:
 
     # Transactions of several statements
 
+    @property
+    def in_transaction(self) -> bool:
+        return self._transaction is not None
+
     @contextmanager
     def transaction(self, lock_timeout: float) -> Iterator[None]:
         """Hold the write lock for a `with` block, and commit its statements together unless it raises."""

@@ -45,6 +45,7 @@ class Column(Field):
     type: Type = Type.ANY
     key: bool = False
     item_type: Type = Type.ANY
+    is_vid: bool = False
 
 
 class VertexField(Field):

@@ -100,7 +100,7 @@ def _decoder(terms: Sequence[Term]) -> Callable[[Batch], Batch] | None:
             if convert is None:
                 columns.append(stored[start])
             elif start == stop:
-                columns.append([convert() for _ in rows])
+                columns.append([convert()] * len(rows))
             else:
                 columns.append(map(convert, *stored[start:stop]))
         return list(zip(*columns))  # noqa: B905

@@ -156,6 +156,9 @@ class Select:
             self._scanned = alias
             self._join(way.schema, alias, [])
             self._bind_vid(step.near, *near)
+        if way.backwards != step.mirrored and Way(way.schema, not way.backwards) in step.ways:
+            # A loop is one edge of its vertex, although it both leaves and enters it.
+            self._conditions.append(f"{alias}.src != {alias}.dst")
         self._bind_vid(step.far, *far)
         self._edges[step.edge] = EdgeTable(alias, way.schema, way.backwards, step.mirrored)
 
@@ -181,7 +184,9 @@ class Select:
             table = self._tags.get((field.vid, tag.id))
             if table and table.required:
                 return "1"
-            tests.append(f"{table.alias}.vid IS NOT NULL" if table else f"EXISTS {self._tag_subquery(field.vid, tag, '1')}")
+            tests.append(
+                f"{table.alias}.vid IS NOT NULL" if table else f"EXISTS {self._tag_subquery(field.vid, tag, '1')}"
+            )
         return f"CASE {''.join(f'WHEN {test} THEN 1 ' for test in tests)}ELSE 0 END" if tests else "0"
 
     def _tag_property(self, field: TagProperty) -> Term:

@@ -69,7 +69,7 @@ def edge_term(field: EdgeField | EdgeProperty, table: EdgeTable) -> Term:
         case "type":
             return _constant(name)
         case "type_id":
-            return _constant(type_id)
+            return Term((f"(0 + {type_id})",))  # in ORDER BY, a bare number would name a column
         case "properties":
             return properties_term(schema, alias)
     columns, as_map = properties_term(schema, alias)

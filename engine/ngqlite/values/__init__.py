@@ -1,7 +1,7 @@
 """The value model: types, equality and order, operators, coercion to property types, and text forms."""
 
 from ngqlite.values.coercion import CoercionError, coercer
-from ngqlite.values.comparison import ValueSet, equal, identity_key, less, row_key, same, sort_key
+from ngqlite.values.comparison import ValueSet, as_key, equal, identity_key, less, row_key, same, sort_key
 from ngqlite.values.geography import Geography
 from ngqlite.values.hashing import murmur_hash
 from ngqlite.values.inference import binary_type, cast_type, unary_type
@@ -74,6 +74,7 @@ __all__ = [
     "Value",
     "ValueSet",
     "Vertex",
+    "as_key",
     "attribute",
     "binary_type",
     "cast",

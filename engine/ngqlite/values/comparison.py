@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Se
 from typing import Any
 
 from ngqlite.values.geography import Geography
-from ngqlite.values.model import BAD_TYPE, EMPTY, Edge, Path, Special, Value, Vertex, is_null
+from ngqlite.values.model import BAD_TYPE, EMPTY, INT64_MAX, INT64_MIN, Edge, Path, Special, Value, Vertex, is_null
 from ngqlite.values.temporal import Date, DateTime, Duration, Time
 
 EPSILON = 1e-8
@@ -116,6 +116,13 @@ def same(a: Value, b: Value) -> bool:
     if kind is Special:
         return (a is EMPTY) == (b is EMPTY)
     return identity_key(a) == identity_key(b)
+
+
+def as_key(value: Value) -> Value:
+    """The int that a float equals, since it is ints that are looked up by key. Other values stay as they are."""
+    if type(value) is float and INT64_MIN <= value <= INT64_MAX and same(round(value), value):
+        return round(value)
+    return value
 
 
 def equal(a: Value, b: Value) -> Value:

@@ -1,0 +1,115 @@
+"""The operators that tell rows apart: grouping, DISTINCT and the set operations."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import chain
+
+from ngqlite.executor.building import Builder, builds
+from ngqlite.executor.expressions import picker
+from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Operator, Run, in_batches
+from ngqlite.functions import find_aggregate
+from ngqlite.functions.registry import Accumulator
+from ngqlite.planner import nodes
+from ngqlite.result import Row
+from ngqlite.storage.fields import AggregateCall, Constant
+from ngqlite.values import Value, identity_key, row_key
+from ngqlite_grammar.syntax import Expr
+
+
+def distinct(batches: Iterable[Batch], run: Run) -> Iterator[Batch]:
+    seen: set[Hashable] = set()
+    for batch in batches:
+        fresh = []
+        for row, key in zip(batch, _keys(batch), strict=True):
+            if key not in seen:
+                seen.add(key)
+                fresh.append(row)
+        if fresh:
+            run.hold(fresh)
+            yield fresh
+
+
+def _keys(rows: Batch) -> Iterable[Hashable]:
+    """Rows of nothing but ints and strings are their own keys, which one look at the whole batch can tell."""
+    return rows if set(map(type, chain.from_iterable(rows))) <= {int, str} else map(row_key, rows)
+
+
+@builds(nodes.SetOperation)
+def _set_operation(node: nodes.SetOperation, builder: Builder) -> Operator:
+    left, right = builder.build(node.left), builder.build(node.right)
+
+    def union(run: Run, feed: Batch) -> Iterator[Batch]:
+        yield from left(run, ONE_EMPTY_ROW)
+        yield from right(run, ONE_EMPTY_ROW)
+
+    def compare(run: Run, feed: Batch) -> Iterator[Batch]:
+        others, wanted = set(map(row_key, run.gather(right(run, ONE_EMPTY_ROW)))), node.operator == "INTERSECT"
+        for batch in left(run, ONE_EMPTY_ROW):
+            if rows := [row for row in batch if (row_key(row) in others) is wanted]:
+                yield rows
+
+    if node.operator == "UNION":
+        return lambda run, feed: distinct(union(run, feed), run)
+    return union if node.operator == "UNION ALL" else compare
+
+
+class _OnceEach:
+    """An aggregate with DISTINCT."""
+
+    def __init__(self, inner: Accumulator) -> None:
+        self._inner = inner
+        self._seen: set[Hashable] = set()
+
+    def add(self, value: Value) -> None:
+        if (key := identity_key(value)) not in self._seen:
+            self._seen.add(key)
+            self._inner.add(value)
+
+    def result(self) -> Value:
+        return self._inner.result()
+
+
+def _starter(call: AggregateCall) -> Callable[[], Accumulator]:
+    aggregate = find_aggregate(call.name)
+    assert aggregate is not None
+    return (lambda: _OnceEach(aggregate.start())) if call.distinct and call.argument else aggregate.start
+
+
+def _computer(exprs: list[Expr], source: nodes.PlanNode, builder: Builder) -> Callable[[Batch, Run], Batch]:
+    if all(expr in source.fields for expr in exprs):
+        pick = picker(source.fields, exprs)
+        return lambda rows, run: pick(rows)
+    values = [builder.compile(expr, source) for expr in exprs]
+    return lambda rows, run: [tuple([value(row, run) for value in values]) for row in rows]
+
+
+@builds(nodes.Aggregate)
+def _aggregate(node: nodes.Aggregate, builder: Builder) -> Operator:
+    source, keys_of = builder.build(node.input), _computer([key for _, key in node.keys], node.input, builder)
+    if not node.aggregates:
+        return lambda run, feed: distinct((keys_of(batch, run) for batch in source(run, feed)), run)
+    calls = [call for _, call in node.aggregates]
+    starters = list(map(_starter, calls))
+    arguments = [builder.compile(call.argument or Constant(1), node.input) for call in calls]
+    keeps_values = [call.name.startswith("collect") for call in calls]
+
+    def aggregate(run: Run, feed: Batch) -> Iterator[Batch]:
+        groups: dict[Hashable, tuple[Row, list[Accumulator]]] = {}
+        if not node.keys:
+            groups[()] = (), [start() for start in starters]
+        for batch in source(run, feed):
+            keys, fresh, members = keys_of(batch, run), [], []
+            for key, identity in zip(keys, _keys(keys), strict=True):
+                if (group := groups.get(identity)) is None:
+                    group = groups[identity] = key, [start() for start in starters]
+                    fresh.append(group)
+                members.append(group[1])
+            run.hold(fresh)
+            for place, argument in enumerate(arguments):
+                values = [argument(row, run) for row in batch]
+                for accumulators, value in zip(members, values, strict=True):
+                    accumulators[place].add(value)
+                if keeps_values[place]:
+                    run.hold(values)
+        return in_batches(((*key, *[each.result() for each in results]) for key, results in groups.values()), run)
+
+    return aggregate

@@ -1,0 +1,164 @@
+"""INSERT, of the rows in its text or of any number of rows of parameters."""
+
+from collections.abc import Iterator, Sequence, Sized
+from itertools import chain, islice
+from operator import itemgetter
+from typing import Any
+
+from ngqlite.binder.writes import BoundInsert, InsertInto
+from ngqlite.catalog.model import Property, Space
+from ngqlite.errors import CancelledError, Error, LimitError, RowError
+from ngqlite.executor.expressions import Compiled, compile_expression
+from ngqlite.executor.run import Batch, Run
+from ngqlite.executor.stored_rows import PropertyError, key_maker, storer
+from ngqlite.storage import Draft, Loader, Table
+from ngqlite.storage.columns import are_stored_unchanged, partitions_of
+from ngqlite.storage.fields import Argument, Constant
+from ngqlite.storage.link import Link
+from ngqlite.values import PropertyType, Value, from_python
+from ngqlite_grammar.record import walk
+from ngqlite_grammar.syntax import Expr
+
+# Up to this many rows are one ordinary write. More are sorted on disk first, this many at a time.
+CHUNK_SIZE = 4096
+
+_RANK = Property(0, "rank", PropertyType("int64"), nullable=False)
+_Column = Sequence[Any]
+_Rows = list[Sequence[Any]]
+
+
+class _Target:
+    def __init__(self, target: InsertInto) -> None:
+        self.table = Table(target.schema)
+        self.properties = [
+            (prop, source, _value_of(prop, source), storer(prop))
+            for prop, source in zip(target.schema.properties, target.sources, strict=True)
+        ]
+
+
+def _value_of(prop: Property, source: object) -> Compiled:
+    def refuse(row: object, run: Run) -> Value:
+        raise PropertyError(prop, "The not null field doesn't have a default value.", "it must be given")
+
+    if isinstance(source, int):
+        return lambda row, run: row[source]
+    return compile_expression(source) if isinstance(source, Expr) else refuse
+
+
+class Insert:
+    def __init__(self, insert: BoundInsert, space: Space) -> None:
+        self._insert, self._space = insert, space
+        self._is_edge = insert.targets[0].schema.kind == "edge"
+        self._key_of = key_maker(space, insert.targets[0].schema.kind)
+        self._rows = [list(map(compile_expression, row)) for row in insert.rows]
+        self._targets = list(map(_Target, insert.targets))
+
+    def run(self, run: Run) -> Batch:
+        self._write(self._stored([tuple([value((), run) for value in row]) for row in self._rows], run), run)
+        return []
+
+    def _stored(self, rows: Batch, run: Run) -> list[_Rows]:
+        """The stored rows of each target."""
+        keys = list(map(self._key_of, rows))
+        return [
+            [
+                (*key, *[store(value(row, run)) for _, _, value, store in target.properties])
+                for key, row in zip(keys, rows, strict=True)
+            ]
+            for target in self._targets
+        ]
+
+    def _write(self, stored: list[_Rows], run: Run) -> None:
+        def work(draft: Draft) -> None:
+            for target, rows in zip(self._targets, stored, strict=True):
+                draft.put(target.table, rows, keep_existing=self._insert.keep_existing)
+
+        partitions = map(itemgetter(0), stored[0])
+        run.connection.write(work, space=self._space, partitions=partitions, lock_timeout=run.lock_timeout)
+
+    def run_many(self, names: Sequence[str], first: _Rows, rest: Iterator[Sequence[Any]], run: Run) -> int:
+        """Insert the statement's one row for each of `first`, which is one chunk at most, and each of `rest`."""
+        if len(first) < CHUNK_SIZE:
+            chunk = self._chunk(names, first, 0, run)
+            self._write([list(zip(*columns, strict=True)) for columns in chunk], run)
+            return len(first)
+
+        def load(link: Link) -> int:
+            loaders = [Loader(link, target.table, number) for number, target in enumerate(self._targets)]
+            count = 0
+            for rows in chain([first], iter(lambda: list(islice(rest, CHUNK_SIZE)), [])):
+                run.check()
+                for loader, columns in zip(loaders, self._chunk(names, rows, count, run), strict=True):
+                    loader.add(columns)
+                count += len(rows)
+            for loader in loaders:
+                loader.finish(keep_existing=self._insert.keep_existing)
+            return count
+
+        return run.connection.write_alone(load, lock_timeout=run.lock_timeout)
+
+    def _chunk(self, names: Sequence[str], rows: _Rows, before: int, run: Run) -> list[list[_Column]]:
+        """The stored columns of each target. A fault is found again row by row, to say where it is."""
+        try:
+            return self._by_column(names, rows, run)
+        except (CancelledError, LimitError):
+            raise
+        except (Error, ValueError, TypeError):
+            for number, row in enumerate(rows, before):
+                self._check_row(names, row, number, run)
+            raise
+
+    def _check_row(self, names: Sequence[str], row: Sequence[Any], number: int, run: Run) -> None:
+        try:
+            if not isinstance(row, Sized) or len(row) != len(names):
+                raise Error(f"Each row must hold {len(names)} values.")
+            self._by_column(names, [row], run)
+        except Error as error:
+            refusal = RowError(error.args[0])
+            refusal.row, refusal.property = number, error.property if isinstance(error, PropertyError) else None
+            raise refusal from None
+
+    def _by_column(self, names: Sequence[str], rows: _Rows, run: Run) -> list[list[_Column]]:
+        """Column by column, most of the checking and converting runs in C."""
+        given = dict(zip(names, zip(*rows, strict=True), strict=True))
+        values = [
+            self._column(expr, compute, given, len(rows), run)
+            for expr, compute in zip(self._insert.rows[0], self._rows[0], strict=True)
+        ]
+        keys = self._key_columns(values)
+        stored = []
+        for target in self._targets:
+            columns = list(keys)
+            for prop, source, default, store in target.properties:
+                if isinstance(source, int):
+                    column = values[source]
+                    is_ready = are_stored_unchanged(column, prop)
+                    columns.append(column if is_ready else list(map(store, map(from_python, column))))
+                elif isinstance(source, Constant):
+                    columns.append([store(source.value)] * len(rows))
+                else:
+                    columns.append([store(default((), run)) for _ in rows])
+            stored.append(columns)
+        return stored
+
+    def _column(self, expr: Expr, compute: Compiled, given: dict[str, _Column], count: int, run: Run) -> _Column:
+        if isinstance(expr, Argument) and expr.key in given:
+            return given[expr.key]
+        if isinstance(expr, Constant):
+            return [expr.value] * count
+        used = {node.key for node in walk(expr, Expr) if isinstance(node, Argument)} & given.keys()
+        column = []
+        for number in range(count):
+            run.arguments.update({name: from_python(given[name][number]) for name in used})
+            run.memo.clear()
+            column.append(compute((), run))
+        return column
+
+    def _key_columns(self, values: list[_Column]) -> list[_Column]:
+        parts = [partitions_of(self._space, vids) for vids in values[: 1 + self._is_edge]]
+        if parts[0] is not None and not self._is_edge:
+            return [parts[0], values[0]]
+        if parts[0] is not None and parts[-1] is not None and are_stored_unchanged(values[2], _RANK):
+            return [parts[0], values[0], values[2], values[1], parts[-1]]
+        keys = zip(*(map(from_python, column) for column in values[: 3 if self._is_edge else 1]), strict=True)
+        return list(zip(*map(self._key_of, keys), strict=True))

@@ -1,0 +1,83 @@
+"""Shortest paths, by breadth-first search from both ends. The end with fewer new vertices takes the next step."""
+
+from collections.abc import Iterator
+from itertools import count, islice
+
+from ngqlite.executor.building import Builder, builds
+from ngqlite.executor.run import Batch, Operator, Run, in_batches
+from ngqlite.executor.strides import Crossing, check_length
+from ngqlite.planner import nodes
+from ngqlite.result import Row
+from ngqlite.values import Edge, Value
+
+
+class _Tree:
+    """The vertices around `root` by their distance, each with the edges that lead to it from the level before."""
+
+    def __init__(self, root: Value, crossing: Crossing) -> None:
+        self.levels: list[dict[Value, list[Row]]] = [{root: []}]
+        self._seen = {root}
+        self._crossing = crossing
+
+    @property
+    def depth(self) -> int:
+        return len(self.levels) - 1
+
+    def grow(self, run: Run) -> None:
+        level: dict[Value, list[Row]] = {}
+        seen = self._seen
+        for batch in self._crossing.rows(run, self.levels[-1]):
+            for row in batch:
+                if row[1] not in seen:
+                    level.setdefault(row[1], []).append(row)
+        seen.update(level)
+        self.levels.append(level)
+
+    def ways_back(self, vid: Value, depth: int) -> Iterator[list[Edge]]:
+        """Each list of edges from `vid` to the root."""
+        pending: list[tuple[Value, list[Edge]]] = [(vid, [])]
+        while pending:
+            vid, edges = pending.pop()
+            if len(edges) == depth:
+                yield edges
+            for row in reversed(self.levels[depth - len(edges)][vid]):
+                pending.append((row[0], [*edges, self._crossing.edge(row)]))
+
+
+def _paths(forward: _Tree, backward: _Tree, longest: int | None, run: Run) -> Iterator[list[Edge]]:
+    for length in islice(count(1), longest):
+        if forward.depth + backward.depth < length:
+            min(forward, backward, key=lambda tree: len(tree.levels[-1])).grow(run)
+        if any(not tree.levels[-1] and tree.depth <= length for tree in (forward, backward)):
+            return
+        check_length(length)
+        ahead = min(forward.depth, length)
+        # Every path of this length passes through exactly one of these.
+        meetings = sorted(forward.levels[ahead].keys() & backward.levels[length - ahead].keys())
+        for vid in meetings:
+            for first in forward.ways_back(vid, ahead):
+                for second in backward.ways_back(vid, length - ahead):
+                    yield first[::-1] + second
+        if meetings:
+            return
+
+
+@builds(nodes.ShortestPaths)
+def _shortest_paths(node: nodes.ShortestPaths, builder: Builder) -> Operator:
+    source = builder.build(node.input)
+    forward, backward = Crossing(node.forward, builder), Crossing(node.backward, builder, mirrored=True)
+    start, end = node.input.fields.index(node.start), node.input.fields.index(node.end)
+
+    def found(run: Run, feed: Batch) -> Iterator[Row]:
+        # Pairs that share an end share its tree.
+        trees: dict[tuple[Value, Crossing], _Tree] = {}
+        for batch in source(run, feed):
+            for row in batch:
+                if row[start] == row[end] or row[start] is None or row[end] is None:
+                    continue
+                ends = (row[start], forward), (row[end], backward)
+                first, second = (trees.get(root) or trees.setdefault(root, _Tree(*root)) for root in ends)
+                for edges in islice(_paths(first, second, node.longest, run), 1 if node.single else None):
+                    yield (*row, edges)
+
+    return lambda run, feed: in_batches(found(run, feed), run)

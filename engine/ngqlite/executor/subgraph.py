@@ -1,0 +1,50 @@
+"""GET SUBGRAPH."""
+
+from collections.abc import Iterator
+
+from ngqlite.executor.building import Builder, builds
+from ngqlite.executor.reads import vertex_loader
+from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Operator, Run
+from ngqlite.executor.strides import Crossing
+from ngqlite.planner import nodes
+from ngqlite.values import Edge, Value, Vertex
+
+
+@builds(nodes.Subgraph)
+def _subgraph(node: nodes.Subgraph, builder: Builder) -> Operator:
+    start, crossing = builder.build(node.start), Crossing(node.stride, builder)
+    load = vertex_loader(builder.space, node.tags)
+    both_ways = {schema.id for schema in node.both_ways}
+
+    def shown(vertex: Vertex) -> Vertex:
+        return vertex if node.with_properties else Vertex(vertex.vid, {tag: {} for tag in vertex.tags})
+
+    def plain(edge: Edge) -> Edge:
+        return edge if node.with_properties else Edge(edge.src, edge.dst, edge.type, edge.rank, {}, edge.type_id)
+
+    def levels(run: Run, feed: Batch) -> Iterator[Batch]:
+        level = [vid for (vid,) in run.gather(start(run, ONE_EMPTY_ROW))]
+        distances = dict.fromkeys(level, 0)
+        for distance in range(node.steps + 1):
+            edges: list[Edge] = []
+            reached: dict[Value, int] = {}
+            touched = set()
+            for row in (row for batch in crossing.rows(run, level) for row in batch):
+                near, far, type_id = row[:3]
+                touched.add(near)
+                if far not in distances:
+                    if distance == node.steps:
+                        continue
+                    reached[far] = distance + 1
+                elif abs(type_id) in both_ways and (type_id < 0 or distances[far] < distance):
+                    continue  # It is listed from its other end.
+                edges.append(plain(crossing.edge(row)))
+            loaded = load(run, level)
+            vertices = [shown(loaded[vid]) for vid in level if loaded[vid].tags or vid in touched]
+            if not vertices:
+                return
+            yield [(vertices, edges)]
+            distances.update(reached)
+            level = list(reached)
+
+    return levels
