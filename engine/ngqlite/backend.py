@@ -14,11 +14,13 @@ class Backend(Protocol):
     """Each member is described on `Session`."""
 
     user: str
-    space: str | None
     location: str | None
     is_remote: bool
     timeout: float | None
     memory_limit: int | None
+
+    @property
+    def space(self) -> str | None: ...
 
     def execute(self, text: str, params: Parameters | None) -> Result: ...
 

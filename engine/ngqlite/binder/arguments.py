@@ -6,10 +6,10 @@ reading its value pins it: the plan then serves only requests with that very val
 
 from collections.abc import Mapping
 
-from ngqlite.storage.fields import Argument
+from ngqlite.storage.fields import Argument, Constant
 from ngqlite.values import Type, Value, type_of
 from ngqlite_grammar.record import map_children
-from ngqlite_grammar.syntax import Literal, Node, Placeholder
+from ngqlite_grammar.syntax import Expr, Literal, Node, Placeholder
 
 Key = int | str
 _ITEM_TYPES = {frozenset({int}): Type.INT, frozenset({str}): Type.STRING}
@@ -37,6 +37,12 @@ class Arguments:
     def pin(self, key: Key) -> Value:
         self.pinned.add(key)
         return self._values[key]
+
+    def with_literals(self, expr: Expr) -> Expr:
+        """A bound expression with constants in place of its lifted literals."""
+        if isinstance(expr, Argument) and isinstance(expr.key, int):
+            return Constant(-self.pin(expr.key) if expr.negated else self.pin(expr.key))
+        return map_children(expr, Expr, self.with_literals)
 
     def restore(self, node: Node) -> Node:
         """`node` as it was written, with its literals back in."""

@@ -35,11 +35,12 @@ class WholePath(Field):
 
 
 class OneTagVertex(Expr):
-    """A vertex with a single tag, whose properties are the map `properties`."""
+    """A vertex with a single tag, whose properties are the map `properties`; with no tag unless `present`."""
 
     vid: Column
     tag: str
     properties: Expr
+    present: Expr
 
 
 class VidOf(Expr):
@@ -198,7 +199,7 @@ class Shape(NamedTuple):
 
 
 class BoundStatement(Record):
-    """Most statements have one stage. `shape` is that of the last. `headers` is empty if no table is returned."""
+    """Most statements have one stage. `shape` is that of the last. `headers` are its names as users see them."""
 
     space: Space | None
     stages: tuple[Stage, ...]

@@ -5,7 +5,7 @@ from ngqlite.binder.context import Context
 from ngqlite.binder.expressions import bind_expression, constant_value
 from ngqlite.binder.match import CypherScope, bind_match, bind_where
 from ngqlite.binder.pipes import bind_unwound, bind_yield
-from ngqlite.binder.projection import bind_items, project
+from ngqlite.binder.projection import bind_items, check_no_variable_output, project
 from ngqlite.binder.scope import tables_named
 from ngqlite.errors import SemanticError
 from ngqlite_grammar import syntax
@@ -17,6 +17,7 @@ def bind_cypher(statement: syntax.Cypher, piped: Relation | None, context: Conte
     returns = statement.returns
     if not statement.clauses and not returns.star and tables_named([item.expr for item in returns.items], context):
         return bind_yield(syntax.Yield(syntax.Yields(returns.items, returns.distinct)), piped, context)
+    check_no_variable_output(returns.items, context)
     # The outputs of the relation so far are the variables in scope.
     relation = Relation()
     for clause in statement.clauses:
@@ -27,7 +28,7 @@ def bind_cypher(statement: syntax.Cypher, piped: Relation | None, context: Conte
         else:
             _check_aliases(clause, context)
             relation = _bind_projection(clause, relation, context)
-    return _bind_projection(returns, relation, context, standalone=not statement.clauses)
+    return _bind_projection(returns, relation, context, is_last=True)
 
 
 def _bind_unwind(clause: syntax.Unwind, source: Relation, context: Context) -> Relation:
@@ -44,16 +45,15 @@ def _check_aliases(clause: syntax.Projection, context: Context) -> None:
             raise SemanticError(f"Expression in WITH must be aliased (use AS): `{context.text(item.expr)}'")
 
 
-def _bind_projection(
-    clause: syntax.Projection, source: Relation, context: Context, standalone: bool = False
-) -> Relation:
+def _bind_projection(clause: syntax.Projection, source: Relation, context: Context, is_last: bool = False) -> Relation:
     outputs = bind_items(clause.items, CypherScope(context, dict(source.outputs)), aggregates=True)
     if clause.star:
         outputs = [*source.outputs, *outputs]
     if not outputs:
         raise SemanticError("RETURN * is not allowed when there are no variables in scope")
-    names = [output.name for output in outputs]
-    if len(set(names)) < len(names) and not standalone:
+    # The same expression may be returned twice, but no name can stand for two things.
+    names = [output.name for output in (dict.fromkeys(outputs) if is_last else outputs)]
+    if len(set(names)) < len(names) and (source.outputs or not is_last):
         repeated = next(name for name in names if names.count(name) > 1)
         raise SemanticError(f"`{repeated}': Redefined alias")
     result = project(source, outputs, context, distinct=clause.distinct)

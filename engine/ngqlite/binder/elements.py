@@ -29,16 +29,15 @@ def narrowed(expr: Expr, context: Context) -> Expr | None:
     match expr:
         case Call("id", (WholeVertex(vid=vid) | OneTagVertex(vid=vid),)):
             return vid
-        case Call("properties", (OneTagVertex(properties=properties),)):
-            return properties
         case Call(name, (EdgeField(edge, "whole"),)) if name in _EDGE_FUNCTIONS:
             return edge_field(edge, _EDGE_FUNCTIONS[name], context)
         case Call("length", (WholePath(optional=False) as path,)):
             return _length(path)
         case Attribute(EdgeField(edge, "whole" | "properties"), name) if not name.startswith("_"):
             return EdgeProperty(edge, name, Type.ANY)
-        case Attribute(MapOf(entries), name) if isinstance(field := dict(entries).get(name), TagProperty):
-            return field.replace(type=Type.ANY)
+        case Attribute(Call("properties", (OneTagVertex(properties=MapOf(entries)),)), name):
+            field = dict(entries).get(name)
+            return field and field.replace(type=Type.ANY)
         case Attribute(Attribute(WholeVertex() as vertex, tag_name), name):
             tag = next((tag for tag in vertex.tags if tag.name == tag_name), None)
             if tag and name in tag.by_name:
@@ -49,6 +48,8 @@ def narrowed(expr: Expr, context: Context) -> Expr | None:
             return Binary(operator, left, right)
         case Unary("IS NULL" | "IS NOT NULL" as operator, WholeVertex(vid=vid)):
             return Unary(operator, vid)
+        case Unary("IS NULL" | "IS NOT NULL" as operator, EdgeField(edge, "whole")):
+            return Unary(operator, edge_field(edge, "rank", context))
         case AggregateCall("count", WholeVertex(vid=vid)):
             return expr.replace(argument=vid)
         case AggregateCall("count", EdgeField(edge, "whole"), False):

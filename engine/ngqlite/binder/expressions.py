@@ -101,6 +101,8 @@ class _Binder:
                     return qualified
             case syntax.Comprehension() | syntax.Quantifier() | syntax.Reduce():
                 return self._loop(expr, locals_)
+            case syntax.Exists(syntax.Attribute() | syntax.Subscript() as access):
+                return self._exists(access, locals_)
             case syntax.Call() if is_aggregate(expr):
                 return self._aggregate(expr, locals_)
             case syntax.Call():
@@ -118,6 +120,15 @@ class _Binder:
             message = f"`${expr.name}' is a table. Name one of its columns, as in `${expr.name}.column'."
             raise SemanticError(message, offset=expr.offset)
         raise SemanticError(f"Undefined parameters: {expr.name}", offset=expr.offset)
+
+    def _exists(self, access: syntax.Attribute | syntax.Subscript, locals_: Locals) -> Expr:
+        """NULL if the map, vertex or edge is. In `v.tag.property`, a missing tag is only a missing property."""
+        test, base = syntax.Exists(self.bind(access, locals_)), access.base
+        is_tag = isinstance(base, syntax.Attribute) and isinstance(base.base, syntax.Name)
+        is_schema = isinstance(base, syntax.Name) and base.name not in locals_ and not self._scope.has_variables
+        if isinstance(access, syntax.Attribute) and (is_tag or is_schema):
+            return test
+        return syntax.Case(None, ((self.bind(syntax.Unary("IS NULL", base), locals_), Constant(None)),), test)
 
     def _loop(self, expr: syntax.Comprehension | syntax.Quantifier | syntax.Reduce, locals_: Locals) -> Expr:
         source = self.bind(expr.source, locals_)
@@ -159,6 +170,8 @@ class _Binder:
         return narrowed(call, self._context) or call
 
     def _check_types(self, bound: Expr, written: Expr) -> None:
+        if self._scope.has_variables and any(isinstance(child, syntax.Name) for child in children(written, Expr)):
+            return  # NebulaGraph learns a variable's type only as the query runs.
         has_attributes = not isinstance(bound, syntax.Attribute) or static_type(bound.base) in _WITH_ATTRIBUTES
         if not has_attributes or checked_type(bound) is None:
             types = " and ".join(f"`{static_type(child).name}'" for child in children(bound, Expr))

@@ -11,7 +11,7 @@ from ngqlite.catalog.model import Property, Schema
 from ngqlite.errors import SemanticError
 from ngqlite.storage.fields import Column, HasTag, TagProperty
 from ngqlite.storage.query import Way
-from ngqlite.values import EMPTY, Type
+from ngqlite.values import EMPTY, Type, Value
 from ngqlite_grammar import syntax
 from ngqlite_grammar.syntax import Expr
 
@@ -24,18 +24,19 @@ class FetchEdge(Clause):
 
 
 class VertexScope(Scope):
-    """`vertex` and `tag.property`, for a vertex that has at least one of `tags`."""
+    """`vertex` and `tag.property`, for `tags` alone. `absent` is a property's value on a vertex without its tag."""
 
-    def __init__(self, context: Context, vid: Column, tags: tuple[Schema, ...]) -> None:
+    def __init__(self, context: Context, vid: Column, tags: tuple[Schema, ...], absent: Value = None) -> None:
         super().__init__(context)
         self._vid = vid
         self._tags = tags
+        self._absent = absent
 
     def qualified(self, expr: syntax.Attribute, base: syntax.Name) -> Expr | None:
         tag = self.context.schema("tag", base.name, base.offset)
         if tag not in self._tags:
             raise SemanticError(f"`{self.context.text(expr)}': this statement does not read the tag `{tag.name}'.")
-        return self._property(tag, property_of(tag, expr.name, expr.offset))
+        return self._property(tag, property_of(tag, expr.name, expr.offset), self._absent)
 
     def element(self, expr: syntax.Element) -> Expr:
         if expr.word != "VERTEX":
@@ -43,11 +44,11 @@ class VertexScope(Scope):
         if len(self._tags) != 1:
             return WholeVertex(self._vid, self._tags)
         (tag,) = self._tags
-        properties = syntax.MapOf(tuple((prop.name, self._property(tag, prop)) for prop in tag.properties))
-        return OneTagVertex(self._vid, tag.name, properties)
+        properties = syntax.MapOf(tuple((prop.name, self._property(tag, prop, None)) for prop in tag.properties))
+        return OneTagVertex(self._vid, tag.name, properties, HasTag(self._vid, self._tags))
 
-    def _property(self, tag: Schema, prop: Property) -> Expr:
-        return TagProperty(self._vid, tag, prop, EMPTY if len(self._tags) > 1 else None, prop.type.value_type)
+    def _property(self, tag: Schema, prop: Property, absent: Value) -> Expr:
+        return TagProperty(self._vid, tag, prop, absent, prop.type.value_type)
 
 
 def bind_fetch_vertices(statement: syntax.FetchVertices, piped: Relation | None, context: Context) -> Relation:
@@ -55,8 +56,10 @@ def bind_fetch_vertices(statement: syntax.FetchVertices, piped: Relation | None,
     tags = tuple(tag for tag in context.all_tags if tag.id in named or not named)
     source, vid = start_vertices(statement.vids, piped, context)
     yields = required_yields(statement.yields, [syntax.Item(syntax.Element("VERTEX"), "vertices_")], context)
-    outputs = bind_items(yields.items, VertexScope(context, vid, tags))
-    return project(source.then(Keep(HasTag(vid, tags))), outputs, context, distinct=yields.distinct)
+    outputs = bind_items(yields.items, VertexScope(context, vid, tags, EMPTY))
+    # A vertex that exists gives a row, even if it has none of the tags that were asked for.
+    exists = HasTag(vid, tuple(dict.fromkeys(tags + context.all_tags)))
+    return project(source.then(Keep(exists)), outputs, context, distinct=yields.distinct)
 
 
 def bind_fetch_edges(statement: syntax.FetchEdges, piped: Relation | None, context: Context) -> Relation:

@@ -40,7 +40,8 @@ def bind_go(statement: syntax.Go, piped: Relation | None, context: Context) -> R
         raise SemanticError(f"`{statement.first_step} TO {statement.last_step} STEPS': the first is above the last.")
     yields = required_yields(statement.yields, [qualified_name(schema, "_dst") for schema in types], context)
 
-    carried = None
+    # Each row of an input walks by itself, which DISTINCT makes needless.
+    carried: tuple[Column, ...] | None = () if tables_named(statement.vids, context) and not yields.distinct else None
     if used := tables_named([statement.where, *(item.expr for item in yields.items)], context):
         if used != tables_named(statement.vids, context) and used != ["-"] * (piped is None):
             raise SemanticError(f"`${used[-1]}' must be referred in FROM before it is used in WHERE or YIELD.")

@@ -62,6 +62,8 @@ class MatchPatterns(Clause):
 
 
 class CypherScope(Scope):
+    has_variables = True
+
     def __init__(self, context: Context, variables: Mapping[str, Expr]) -> None:
         super().__init__(context)
         self._variables = variables
@@ -135,12 +137,13 @@ def _bind_pattern_query(pattern: syntax.Pattern, outer: Mapping[str, Expr], cont
             if value is outer.get(name):
                 argument = value.vid if isinstance(value, WholeVertex) else value
                 column = context.column(name, static_type(argument)).replace(key=isinstance(value, WholeVertex))
+                column = column.replace(item_type=Type.EDGE) if _is_edge_list(value) else column
                 parameters[column] = argument
                 value = self[name] = value.replace(vid=column) if isinstance(value, WholeVertex) else column
             return value
 
     patterns = _Patterns(Imports(outer), context, optional=False)
-    chains = patterns.bind([pattern])
+    chains = patterns.bind([pattern], as_paths=True)
     clauses = (*patterns.adoptions, MatchPatterns(chains, tuple(patterns.conditions)))
     relation = Relation(clauses, (Output("path", patterns.path(chains[0])),))
     return PatternQuery(tuple(parameters.values()), Subquery(tuple(parameters), relation))
@@ -161,20 +164,23 @@ class _Patterns:
         self._optional = optional
         self._edge_names: set[str] = set()
 
-    def bind(self, patterns: Sequence[syntax.Pattern]) -> tuple[Chain, ...]:
-        return tuple(map(self._chain, patterns))
+    def bind(self, patterns: Sequence[syntax.Pattern], as_paths: bool = False) -> tuple[Chain, ...]:
+        return tuple(self._chain(pattern, as_paths or pattern.variable is not None) for pattern in patterns)
 
     def path(self, chain: Chain) -> WholePath:
         return WholePath(chain.nodes[0], tuple(map(self._leg, chain.links)), self._context.all_tags, self._optional)
 
-    def _chain(self, pattern: syntax.Pattern) -> Chain:
+    def _chain(self, pattern: syntax.Pattern, is_path: bool) -> Chain:
         if pattern.variable is not None and pattern.variable in self.variables:
             raise SemanticError(f"`{pattern.variable}': Redefined alias", offset=pattern.offset)
-        nodes = [self._node(pattern.nodes[0])]
+        # As in NebulaGraph, `()` at the end of a single edge stands for any VID, so `()-[e]->()` finds every edge.
+        has_single_edges = bool(pattern.edges) and not pattern.shortest and all(e.hops is None for e in pattern.edges)
+        may_dangle = has_single_edges and not is_path
+        nodes = [self._node(pattern.nodes[0], may_dangle)]
         links = []
         for edge, node in zip(pattern.edges, pattern.nodes[1:], strict=True):
             links.append(self._link(edge, nodes[-1], bool(pattern.shortest)))
-            nodes.append(self._node(node))
+            nodes.append(self._node(node, may_dangle))
         chain = Chain(tuple(nodes), tuple(links), pattern.shortest)
         if pattern.shortest:
             _check_shortest(pattern, chain)
@@ -191,7 +197,7 @@ class _Patterns:
         scope = CypherScope(self._context, self.variables)
         return [(name, bind_expression(value, scope)) for name, value in (properties.entries if properties else ())]
 
-    def _node(self, node: syntax.NodePattern) -> Column:
+    def _node(self, node: syntax.NodePattern, may_dangle: bool) -> Column:
         context = self._context
         if node.properties and node.properties.entries:
             name = node.properties.entries[0][0]
@@ -205,7 +211,7 @@ class _Patterns:
             vid = context.vid_column(node.variable or "_")
             if node.variable is not None:
                 self.variables[node.variable] = WholeVertex(vid, context.all_tags)
-            if not node.labels:
+            if not node.labels and not (may_dangle and node.variable is None):
                 self.conditions.append(HasTag(vid, context.all_tags))
         for label in node.labels:
             tag = context.space.tags.get(label.tag)
@@ -257,7 +263,8 @@ class _Patterns:
             if name in self.variables:
                 self._same_edges(name, link, left)
             else:
-                self.variables[name] = self._leg(link)
+                is_single = link.edges is not None and pattern.hops is None
+                self.variables[name] = syntax.Subscript(self._leg(link), Constant(0)) if is_single else self._leg(link)
         return link
 
     def _leg(self, link: Link) -> Expr:

@@ -25,12 +25,16 @@ def column_name(item: syntax.Item, context: Context) -> str:
     return context.text(item.expr)
 
 
-def bind_items(items: Sequence[syntax.Item], scope: Scope, *, aggregates: bool = False) -> list[Output]:
-    context = scope.context
+def check_no_variable_output(items: Sequence[syntax.Item], context: Context) -> None:
     for node in (node for item in items for node in walk(item.expr, Expr)):
         if isinstance(node, syntax.Variable) and node.name not in context.arguments:
             message = f"Direct output of variable is prohibited near `${node.name}': there is no such parameter."
             raise QuerySyntaxError(message, offset=node.offset)
+
+
+def bind_items(items: Sequence[syntax.Item], scope: Scope, *, aggregates: bool = False) -> list[Output]:
+    context = scope.context
+    check_no_variable_output(items, context)
     return [
         Output(column_name(item, context), bind_expression(item.expr, scope, aggregates=aggregates)) for item in items
     ]
@@ -105,6 +109,10 @@ def _grouped(
             return after_grouping(expr, name)
         return map_children(expr, Expr, lambda child: after_grouping(child, name))
 
+    if given is not None or any(has_aggregate(expr) and not isinstance(expr, AggregateCall) for _, expr in outputs):
+        # A key is recognised where it is written again, which takes the values of its literals.
+        outputs = [Output(name, context.arguments.with_literals(expr)) for name, expr in outputs]
+        given = given and list(map(context.arguments.with_literals, given))
     if given is None:
         plain = [output for output in outputs if not has_aggregate(output.expr)]
         for name, expr in plain:

@@ -14,6 +14,8 @@ from ngqlite_grammar.syntax import Expr
 class Scope:
     """The scope of a constant, in which every name is refused."""
 
+    has_variables = False
+
     def __init__(self, context: Context) -> None:
         self.context = context
 

@@ -42,7 +42,7 @@ def bind_statement(statement: syntax.Statement, context: Context) -> BoundStatem
     last = _bind(statement, None, context)
     space = context.catalog.spaces.get(context.space_name or "")
     shape = _shape(last.work)
-    headers = () if variable else tuple(map(context.header, shape.names))
+    headers = tuple(map(context.header, shape.names))
     return BoundStatement(space, (*context.stages, last.replace(into=variable)), headers, shape)
 
 
@@ -56,8 +56,8 @@ def _bind(statement: syntax.Statement, piped: Relation | None, context: Context)
     if isinstance(statement, syntax.Command):
         from ngqlite.binder.commands import bind_command
 
-        context.input_columns = piped and piped.columns
-        source = piped and (context.stage(Stage(piped)), piped.columns)
+        context.input_columns = piped.columns if piped else None
+        source = (context.stage(Stage(piped)), piped.columns) if piped else None
         return Stage(bind_command(statement, context), piped=source)
     if isinstance(statement, syntax.Write):
         from ngqlite.binder.writes import bind_write

@@ -1,6 +1,6 @@
 """GET SUBGRAPH."""
 
-from ngqlite.binder.bound import Clause, Output, Relation
+from ngqlite.binder.bound import Clause, Keep, Output, Relation
 from ngqlite.binder.context import Context
 from ngqlite.binder.keys import vertex_set
 from ngqlite.binder.native import Hop, new_hop, ways_over
@@ -8,7 +8,7 @@ from ngqlite.binder.paths import ElementScope, bind_edge_filter
 from ngqlite.binder.projection import bind_items, project, required_yields
 from ngqlite.catalog.model import Schema
 from ngqlite.errors import SemanticError
-from ngqlite.storage.fields import Column
+from ngqlite.storage.fields import Column, Constant
 from ngqlite.storage.query import Way
 from ngqlite.values import Type
 from ngqlite_grammar import syntax
@@ -33,14 +33,18 @@ def bind_subgraph(statement: syntax.Subgraph, piped: Relation | None, context: C
     hop = new_hop(_ways(statement, context), context)
     where = bind_edge_filter(statement.where, hop, ("$$",), context)
     yields = required_yields(statement.yields, (), context)
-    if any(not isinstance(item.expr, syntax.Element) for item in yields.items):
-        raise SemanticError("GET SUBGRAPH can only YIELD `vertices' and `edges'.")
     vertices, edges = context.column("vertices", Type.LIST), context.column("edges", Type.LIST)
     outputs = bind_items(yields.items, ElementScope(context, Output("VERTICES", vertices), Output("EDGES", edges)))
+    if any(not isinstance(item.expr, syntax.Element) for item in yields.items):
+        raise SemanticError("GET SUBGRAPH can only YIELD `vertices' and `edges'.")
     clause = Neighbourhood(
         start, hop, where, statement.steps, context.all_tags, statement.with_properties, vertices, edges
     )
-    return project(Relation((clause,)), outputs, context, distinct=yields.distinct)
+    rows = Relation((clause,))
+    if all(output.expr == edges for output in outputs):
+        # NebulaGraph leaves out a row that has nothing in it.
+        rows = rows.then(Keep(syntax.Binary(">", syntax.Call("size", (edges,)), Constant(0))))
+    return project(rows, outputs, context, distinct=yields.distinct)
 
 
 def _ways(statement: syntax.Subgraph, context: Context) -> tuple[Way, ...]:

@@ -46,7 +46,7 @@ def checked_type(expr: Expr) -> Type | None:
             return cast_type(expr.type, static_type(expr.operand))
         case syntax.Call():
             function = find_function(expr.name)
-            return function and function.result_type([static_type(argument) for argument in expr.arguments])
+            return function.result_type(list(map(static_type, expr.arguments))) if function else None
         case fields.AggregateCall():
             aggregate = find_aggregate(expr.name)
             return aggregate and aggregate.result_type(static_type(expr.argument) if expr.argument else Type.ANY)

@@ -45,7 +45,8 @@ class RequestRunner:
         if len(text) > _LONG_INSERT and self.cache.enabled and self._inserted_as_rows(text, run):
             return Answer((), ())
         request, literals = self.cache.find(text, bool(params))
-        arguments, kinds = run.arguments, []
+        arguments = run.arguments
+        kinds: list[object] = []
         if literals:
             arguments.update(enumerate(literals))
         for name, given in params.items() if params else ():
@@ -59,7 +60,7 @@ class RequestRunner:
         variables: dict[str, Shape] = {}
         last = len(request.plans) - 1
         for number, plans in enumerate(request.plans):
-            situation = run.session.space, *kinds, *variables.items()
+            situation: tuple[Any, ...] = run.session.space, *kinds, *variables.items()
             while True:
                 run.catalog = run.connection.begin()
                 prepared = plans.find(run.catalog, situation, arguments)
@@ -74,6 +75,7 @@ class RequestRunner:
                     run.check()
             if number < last:
                 _finish(prepared.bound, batches, variables, run)
+        assert prepared is not None
         return Answer(prepared.bound.headers, batches)
 
     def _prepared(
@@ -92,7 +94,11 @@ class RequestRunner:
     def _bound(
         self, statement: syntax.Statement, arguments: Arguments, variables: dict[str, Shape], run: Run, **changes: Any
     ) -> BoundStatement:
-        settings = {"space_name": run.session.space, "strict": self._strict, "read_only": self._read_only} | changes
+        settings: dict[str, Any] = {
+            "space_name": run.session.space,
+            "strict": self._strict,
+            "read_only": self._read_only,
+        } | changes
         context = Context(
             run.catalog, user=run.session.user, arguments=arguments, variables=variables, evaluate=evaluate, **settings
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ngqlite.binder.bound import BoundCommand, BoundWrite
-from ngqlite.binder.commands import Checked
+from ngqlite.binder.commands.base import Checked
 from ngqlite.binder.writes import BoundDelete, BoundInsert
 from ngqlite.binder.writes_update import BoundUpdate
 from ngqlite.catalog.model import Space
@@ -44,6 +44,7 @@ def plan_steps(
     for statement in statements:
         for stage in statement.stages:
             before = (add(stage.plan, statement.bound.space, before, stage.into),)
+        steps[-1] = steps[-1]._replace(columns=statement.bound.headers)
     ordered, pending = [], list(before)
     while pending:
         ordered.append(steps[pending.pop()])

@@ -110,7 +110,7 @@ def _compile(expr: Expr, places: Mapping[Expr, int], width: int, build: BuildPla
         case syntax.Slice(base, start, stop):
             return _call(slice_of, [part(base), part(start or Constant(0)), part(stop or Constant(INT64_MAX))])
         case syntax.Exists(operand):
-            return _call(lambda value: not is_missing(value), [part(operand)])
+            return _call(lambda value: value if value is BAD_TYPE else not is_missing(value), [part(operand)])
         case syntax.ListOf(items):
             return _call(lambda *values: list(values), list(map(part, items)))
         case syntax.SetOf(items):
@@ -120,11 +120,12 @@ def _compile(expr: Expr, places: Mapping[Expr, int], width: int, build: BuildPla
             return lambda row, run: {name: value(row, run) for name, value in named}
         case syntax.Case(subject, branches, default):
             pairs = [(part(test), part(result)) for test, result in branches]
-            return _case(subject and part(subject), pairs, part(default or Constant(None)))
+            return _case(part(subject) if subject else None, pairs, part(default or Constant(None)))
         case syntax.Comprehension() | syntax.Quantifier() | syntax.Reduce():
             return _loop(expr, places, width, build)
-        case bound.OneTagVertex(vid, tag, properties):
-            return _call(lambda vid, values: Vertex(vid, {tag: values}), [part(vid), part(properties)])
+        case bound.OneTagVertex(vid, tag, properties, present):
+            parts = [part(vid), part(properties), part(present)]
+            return _call(lambda vid, values, found: Vertex(vid, {tag: values} if found else {}), parts)
         case bound.VidOf(value):
             return _call(lambda vertex: _vid_of(vertex, expr), [part(value)])
         case bound.DistinctEdges(legs):

@@ -120,7 +120,7 @@ class Insert:
 
     def _by_column(self, names: Sequence[str], rows: _Rows, run: Run) -> list[list[_Column]]:
         """Column by column, most of the checking and converting runs in C."""
-        given = dict(zip(names, zip(*rows, strict=True), strict=True))
+        given: dict[int | str, _Column] = dict(zip(names, zip(*rows, strict=True), strict=True))
         values = [
             self._column(expr, compute, given, len(rows), run)
             for expr, compute in zip(self._insert.rows[0], self._rows[0], strict=True)
@@ -141,7 +141,7 @@ class Insert:
             stored.append(columns)
         return stored
 
-    def _column(self, expr: Expr, compute: Compiled, given: dict[str, _Column], count: int, run: Run) -> _Column:
+    def _column(self, expr: Expr, compute: Compiled, given: dict[int | str, _Column], count: int, run: Run) -> _Column:
         if isinstance(expr, Argument) and expr.key in given:
             return given[expr.key]
         if isinstance(expr, Constant):

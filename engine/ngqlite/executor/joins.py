@@ -8,6 +8,7 @@ from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Operator, Run, in_batches
 from ngqlite.planner import nodes
 from ngqlite.result import Row
 from ngqlite.values import Value, as_key, identity_key
+from ngqlite_grammar.record import walk
 
 
 @builds(nodes.Join)
@@ -56,4 +57,12 @@ def _optional_join(node: nodes.OptionalJoin, builder: Builder) -> Operator:
             if len(matched) < len(batch):
                 yield [row + nulls for number, row in enumerate(batch) if number not in matched]
 
-    return join
+    def join_in_order(run: Run, feed: Batch) -> Iterator[Batch]:
+        for batch in left(run, feed):
+            found: list[Batch] = [[] for _ in batch]
+            for row in run.gather(right(run, pick([(*row, number) for number, row in enumerate(batch)]))):
+                found[row[0]].append(row[1:])
+            yield [row + more for row, matches in zip(batch, found, strict=True) for more in matches or [nulls]]
+
+    # Keeping the order of an earlier ORDER BY costs memory, and a LIMIT above has to wait for a whole batch.
+    return join_in_order if any(isinstance(each, nodes.Sort) for each in walk(node.input, nodes.PlanNode)) else join

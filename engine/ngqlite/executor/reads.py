@@ -128,7 +128,8 @@ def _paths(element: WholePath, layout: nodes.Layout, space: Space) -> Callable[[
 
     def route(row: Row) -> tuple[list[Value], list[Edge]] | None:
         """None where an OPTIONAL MATCH found nothing."""
-        vids, edges = [row[start]], []
+        vids = [row[start]]
+        edges: list[Edge] = []
         for leg in legs:
             if row[leg] is None:
                 return None

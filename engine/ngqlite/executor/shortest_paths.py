@@ -17,7 +17,7 @@ class _Tree:
     def __init__(self, root: Value, crossing: Crossing) -> None:
         self.levels: list[dict[Value, list[Row]]] = [{root: []}]
         self._seen = {root}
-        self._crossing = crossing
+        self.crossing = crossing
 
     @property
     def depth(self) -> int:
@@ -26,7 +26,7 @@ class _Tree:
     def grow(self, run: Run) -> None:
         level: dict[Value, list[Row]] = {}
         seen = self._seen
-        for batch in self._crossing.rows(run, self.levels[-1]):
+        for batch in self.crossing.rows(run, self.levels[-1]):
             for row in batch:
                 if row[1] not in seen:
                     level.setdefault(row[1], []).append(row)
@@ -40,8 +40,8 @@ class _Tree:
             vid, edges = pending.pop()
             if len(edges) == depth:
                 yield edges
-            for row in reversed(self.levels[depth - len(edges)][vid]):
-                pending.append((row[0], [*edges, self._crossing.edge(row)]))
+            for row in self.levels[depth - len(edges)][vid]:
+                pending.append((row[0], [*edges, self.crossing.edge(row)]))
 
 
 def _paths(forward: _Tree, backward: _Tree, longest: int | None, run: Run) -> Iterator[list[Edge]]:
@@ -62,6 +62,31 @@ def _paths(forward: _Tree, backward: _Tree, longest: int | None, run: Run) -> It
             return
 
 
+def _cycles(forward: _Tree, backward: _Tree, longest: int | None, run: Run) -> Iterator[list[Edge]]:
+    """The shortest ways from a vertex back to itself. One edge joins the two trees in the middle.
+
+    There and back along one edge is no path, but as in NebulaGraph it ends the search.
+    """
+    for length in islice(count(1), longest):
+        check_length(length)
+        ahead, behind = (length - 1) // 2, length // 2
+        for tree, depth in ((forward, ahead), (backward, behind)):
+            if tree.depth < depth:
+                tree.grow(run)
+            if not tree.levels[depth]:
+                return
+        edges = (row for batch in forward.crossing.rows(run, forward.levels[ahead]) for row in batch)
+        middles = [row for row in edges if row[1] in backward.levels[behind]]
+        for row in middles:
+            for first in forward.ways_back(row[0], ahead):
+                for second in backward.ways_back(row[1], behind):
+                    cycle = [*first[::-1], forward.crossing.edge(row), *second]
+                    if len({edge.key for edge in cycle}) == length:
+                        yield cycle
+        if middles:
+            return
+
+
 @builds(nodes.ShortestPaths)
 def _shortest_paths(node: nodes.ShortestPaths, builder: Builder) -> Operator:
     source = builder.build(node.input)
@@ -73,11 +98,12 @@ def _shortest_paths(node: nodes.ShortestPaths, builder: Builder) -> Operator:
         trees: dict[tuple[Value, Crossing], _Tree] = {}
         for batch in source(run, feed):
             for row in batch:
-                if row[start] == row[end] or row[start] is None or row[end] is None:
+                if row[start] is None or row[end] is None:
                     continue
                 ends = (row[start], forward), (row[end], backward)
                 first, second = (trees.get(root) or trees.setdefault(root, _Tree(*root)) for root in ends)
-                for edges in islice(_paths(first, second, node.longest, run), 1 if node.single else None):
+                search = _cycles if row[start] == row[end] else _paths
+                for edges in islice(search(first, second, node.longest, run), 1 if node.single else None):
                     yield (*row, edges)
 
     return lambda run, feed: in_batches(found(run, feed), run)

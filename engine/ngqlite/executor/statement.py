@@ -47,7 +47,7 @@ class PreparedStatement:
         if into is None:
             return operator(run, ONE_EMPTY_ROW)
         run.tables[into] = run.gather(operator(run, ONE_EMPTY_ROW))
-        return ()
+        return _as_batches(run.tables[into])
 
 
 def _as_batches(rows: Batch) -> Iterable[Batch]:
@@ -69,7 +69,7 @@ def _prepared(stage: Stage, builder: Builder, disabled_rules: Collection[str]) -
 
 
 def _command(command: BoundCommand, piped: tuple[str, tuple[str, ...]] | None) -> Callable[[Run], Batch]:
-    from ngqlite.binder.commands import Checked
+    from ngqlite.binder.commands.base import Checked
     from ngqlite.executor.commands import run_command
 
     def act(run: Run) -> Batch:

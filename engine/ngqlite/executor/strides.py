@@ -18,6 +18,7 @@ class Crossing:
     def __init__(self, stride: nodes.Stride, builder: Builder, mirrored: bool = False) -> None:
         self._operator = builder.build(stride)
         self._names = {schema.id: schema.name for schema in stride.edge.types}
+        self._shown = stride.shown
         self._mirrored = mirrored
 
     def rows(self, run: Run, vids: Iterable[Value]) -> Iterator[list[Row]]:
@@ -30,7 +31,10 @@ class Crossing:
     def edge(self, row: Row) -> Edge:
         near, far, type_id, rank = row[:4]
         src, dst = (near, far) if (type_id > 0) != self._mirrored else (far, near)
-        return Edge(src, dst, self._names[abs(type_id)], rank, row[4] if len(row) > 4 else {}, type_id)
+        name, properties = self._names[abs(type_id)], row[4] if len(row) > 4 else {}
+        if self._shown:
+            properties = {key: value for key, value in properties.items() if (name, key) in self._shown}
+        return Edge(src, dst, name, rank, properties, type_id)
 
 
 def check_length(length: int) -> None:

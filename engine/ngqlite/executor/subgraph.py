@@ -19,31 +19,25 @@ def _subgraph(node: nodes.Subgraph, builder: Builder) -> Operator:
     def shown(vertex: Vertex) -> Vertex:
         return vertex if node.with_properties else Vertex(vertex.vid, {tag: {} for tag in vertex.tags})
 
-    def plain(edge: Edge) -> Edge:
-        return edge if node.with_properties else Edge(edge.src, edge.dst, edge.type, edge.rank, {}, edge.type_id)
-
     def levels(run: Run, feed: Batch) -> Iterator[Batch]:
         level = [vid for (vid,) in run.gather(start(run, ONE_EMPTY_ROW))]
         distances = dict.fromkeys(level, 0)
         for distance in range(node.steps + 1):
+            if not level:
+                return
             edges: list[Edge] = []
             reached: dict[Value, int] = {}
-            touched = set()
             for row in (row for batch in crossing.rows(run, level) for row in batch):
-                near, far, type_id = row[:3]
-                touched.add(near)
+                far, type_id = row[1:3]
                 if far not in distances:
                     if distance == node.steps:
                         continue
                     reached[far] = distance + 1
                 elif abs(type_id) in both_ways and (type_id < 0 or distances[far] < distance):
                     continue  # It is listed from its other end.
-                edges.append(plain(crossing.edge(row)))
+                edges.append(crossing.edge(row))
             loaded = load(run, level)
-            vertices = [shown(loaded[vid]) for vid in level if loaded[vid].tags or vid in touched]
-            if not vertices:
-                return
-            yield [(vertices, edges)]
+            yield [([shown(loaded[vid]) for vid in level], edges)]
             distances.update(reached)
             level = list(reached)
 

@@ -83,10 +83,10 @@ class _Update:
         schema, row = update.schema, update.row
         self._update, self._space, self._table = update, space, Table(schema)
         self._find_keys = _key_finder(update.keys, schema.kind, space)
-        self._when = update.when and compile_expression(update.when, update.stored_row)
+        self._when = compile_expression(update.when, update.stored_row) if update.when else None
         self._assignments = [(place, compile_expression(value, row)) for place, value in update.assignments]
         self._outputs = [compile_expression(output, row) for output in update.outputs]
-        self._initial = [(place, value and compile_expression(value)) for place, value in update.initial or ()]
+        self._initial = [(place, compile_expression(value) if value else None) for place, value in update.initial or ()]
         self._storers = [storer(prop, _WRONG_VALUE) for prop in schema.properties]
         self._changed = sorted({place for place, _ in update.assignments})
         self._assignment = self._table.assignment([schema.properties[place] for place in self._changed])

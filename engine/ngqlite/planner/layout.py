@@ -47,7 +47,7 @@ def lay_out(node: PlanNode, needed: Layout = ()) -> PlanNode:
             if not node.values:
                 return _having(node.input, needed)
         case nodes.PathOperator():
-            node = _with_strides(node, node.with_properties and node.edges in needed)
+            node = _with_strides(node, node.edges in needed)
     assert isinstance(node, nodes.Operator)
     wanted = (*needed, *fields_of(*children(node, Expr)))
     source = _having(node.input, (field for field in wanted if field not in node.adds()))
@@ -116,13 +116,13 @@ def _optional_join(node: nodes.OptionalJoin, needed: Layout) -> PlanNode:
 def _stride(stride: nodes.Stride, with_properties: bool) -> nodes.Stride:
     edge = stride.edge
     fields: Layout = stride.near, stride.far, EdgeField(edge, "type_id", Type.INT), EdgeField(edge, "rank", Type.INT)
-    if with_properties:
+    if with_properties and stride.shown != frozenset():
         fields += (EdgeField(edge, "properties", Type.MAP),)
     return stride.laid_out(fields, input=_exactly(stride.input, fields))
 
 
 def _with_strides(node: nodes.PathOperator, with_properties: bool) -> nodes.PathOperator:
-    node = node.replace(forward=_stride(node.forward, with_properties), with_properties=with_properties)
+    node = node.replace(forward=_stride(node.forward, with_properties))
     if isinstance(node, nodes.ShortestPaths | nodes.AllPaths):
         node = node.replace(backward=_stride(node.backward, with_properties))
     return node.replace(targets=lay_out(node.targets)) if isinstance(node, nodes.AllPaths) else node

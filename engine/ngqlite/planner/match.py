@@ -58,7 +58,7 @@ def _cross(node: PlanNode, link: Link, near: Column, far: Column, mirrored: bool
     own, others = _own_conditions(link)
     conditions += [Quantifier("all", "edge", link.edges, _on_local_edge(condition)) for condition in others]
     step = stride(Hop(link.ways, another(near), link.edge, another(far)), own, mirrored)
-    return ExpandPaths(node, near, far, link.edges, step, link.hops[1], True, link.hops[0], mirrored)
+    return ExpandPaths(node, near, far, link.edges, step, link.hops[1], link.hops[0], mirrored)
 
 
 def _own_conditions(link: Link) -> tuple[Sequence[Expr], Sequence[Expr]]:
@@ -82,6 +82,4 @@ def _shortest(node: PlanNode, chain: Chain, conditions: list[Expr]) -> PlanNode:
         raise UnsupportedError("The edge properties of a shortest path cannot depend on other variables.")
     hop = Hop(link.ways, another(start), link.edge, another(end))
     forward, backward = stride(hop, own), stride(hop, own, mirrored=True)
-    return ShortestPaths(
-        node, start, end, link.edges, forward, link.hops[1], True, backward, chain.shortest == "single"
-    )
+    return ShortestPaths(node, start, end, link.edges, forward, link.hops[1], backward, chain.shortest == "single")

@@ -147,7 +147,7 @@ class Aggregate(Operator):
     aggregates: tuple[tuple[Column, AggregateCall], ...] = ()
 
     def binds(self) -> set[Anchor]:
-        return {column for column, _ in self.keys} | {column for column, _ in self.aggregates}
+        return {column for column, _ in (*self.keys, *self.aggregates)}
 
 
 class Sort(Operator):
@@ -190,12 +190,14 @@ class Stride(PlanNode):
     """A subplan that takes vertices as `near`, and gives their edges and the vertices `far` beyond them.
 
     Its rows are `near`, `far`, the type's signed number, the rank, and the properties if they are wanted.
+    `shown` limits those to some pairs of type and property.
     """
 
     input: PlanNode
     near: Column
     edge: EdgeVariable
     far: Column
+    shown: frozenset[tuple[str, str]] | None = None
 
 
 class Walk(Operator):
@@ -226,7 +228,6 @@ class PathOperator(Operator):
     edges: Column
     forward: Stride
     longest: int | None
-    with_properties: bool
 
 
 class ExpandPaths(PathOperator):

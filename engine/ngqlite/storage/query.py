@@ -88,7 +88,7 @@ def binds(step: Step) -> set[Anchor]:
         case Expand():
             return {step.edge, step.far}
         case Group():
-            return {column for column, _ in step.keys} | {column for column, _ in step.aggregates}
+            return {column for column, _ in (*step.keys, *step.aggregates)}
     return set()
 
 

@@ -104,6 +104,13 @@ class Select:
             value = term.decode()
             return "NULL" if value is EMPTY or value is None else self.argument(Constant(value), None)
         sql = term.sql[0]
+        if (
+            isinstance(field, TagProperty)
+            and (table := self._tags.get((field.vid, field.tag.id)))
+            and not table.required
+        ):
+            # A call keeps SQLite from making the LEFT JOIN an inner one, which it would be free to reorder.
+            return f"ifnull({sql}, NULL)"
         if isinstance(field, TagProperty | EdgeProperty) and not sql.startswith(f"{self._scanned}."):
             # The plus keeps SQLite from preferring a property's index to the key that the table is joined by.
             return f"+{sql}"
@@ -211,10 +218,10 @@ class Select:
         terms = {column: self._stored_term(expr) for column, expr in step.keys}
         keys = [str(number) for number in range(1, len(terms) + 1)]
         for column, call in step.aggregates:
-            argument = call.argument
-            terms[column] = aggregate_term(
-                call, argument and self._stored_term(argument), argument and stored_type(argument)
-            )
+            if call.argument is None:
+                terms[column] = Term(("count(*)",))
+            else:
+                terms[column] = aggregate_term(call, self._stored_term(call.argument), stored_type(call.argument))
         alias = self._alias()
         selected: list[str] = []
         outer: dict[Column, Term] = {}

@@ -80,9 +80,7 @@ def edge_term(field: EdgeField | EdgeProperty, table: EdgeTable) -> Term:
     )
 
 
-def aggregate_term(call: AggregateCall, argument: Term | None, kind: Type | None) -> Term:
-    if argument is None:
-        return Term(("count(*)",))
+def aggregate_term(call: AggregateCall, argument: Term, kind: Type | None) -> Term:
     value = argument.sql[0]
     if call.name == "count":
         return Term((f"count({'DISTINCT ' * call.distinct}{value})",))
