@@ -5,6 +5,7 @@ from itertools import count
 
 from ngqlite.binder.arguments import Arguments, Key
 from ngqlite.binder.bound import Output, ReadTable, Relation, Shape, Stage
+from ngqlite.binder.dialect import Dialect
 from ngqlite.binder.typing import static_type
 from ngqlite.catalog.model import Catalog, Schema, Space
 from ngqlite.errors import ExecutionError, SemanticError, suggestion
@@ -25,7 +26,7 @@ class Context:
         space_name: str | None,
         *,
         user: str,
-        strict: bool,
+        dialect: Dialect,
         read_only: bool,
         arguments: Arguments,
         variables: Mapping[str, Shape],
@@ -34,7 +35,7 @@ class Context:
         self.catalog = catalog
         self.space_name = space_name
         self.user = user
-        self.strict = strict
+        self.dialect = dialect
         self.read_only = read_only
         self.arguments = arguments
         self.variables = variables
@@ -99,8 +100,8 @@ class Context:
         return alias
 
     def header(self, name: str) -> str:
-        """The name of a result's column. NebulaGraph 2 kept the case of an alias such as `End`."""
-        return name if self.strict else self._spellings.get(name, name)
+        """The name of a result's column."""
+        return self.dialect.header(name, self._spellings.get(name, name))
 
     def table(self, name: str, shape: Shape) -> Relation:
         columns = tuple(self.column(*column) for column in zip(shape.names, shape.types, strict=True))

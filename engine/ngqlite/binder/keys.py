@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ngqlite.binder.bound import Flatten, Keys, Output, Relation, ValueRows
 from ngqlite.binder.context import Context
+from ngqlite.binder.dialect import PARAMETER_AS_VID
 from ngqlite.binder.expressions import bind_expression
 from ngqlite.binder.scope import Scope, column_of, input_of, tables_named
 from ngqlite.binder.typing import static_type
@@ -86,8 +87,8 @@ def constant_key(expr: Expr, context: Context) -> Expr:
         if isinstance(node, syntax.Variable) and node.name not in context.arguments:
             message = f"Variable is not supported in vid near `${node.name}': there is no such parameter."
             raise QuerySyntaxError(message, offset=node.offset)
-    if context.strict and isinstance(expr, syntax.Variable | syntax.VariableColumn):
-        raise QuerySyntaxError(f"Parameter is not supported in vid near `{context.text(expr)}'", offset=expr.offset)
+    if isinstance(expr, syntax.Variable | syntax.VariableColumn):
+        context.dialect.allow(PARAMETER_AS_VID, context.text(expr), expr.offset)
     return bind_expression(expr, Scope(context), fold=False)
 
 

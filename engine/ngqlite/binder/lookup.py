@@ -2,6 +2,7 @@
 
 from ngqlite.binder.bound import Clause, Keep, Relation
 from ngqlite.binder.context import Context
+from ngqlite.binder.dialect import NO_INDEX
 from ngqlite.binder.expressions import bind_condition
 from ngqlite.binder.fetch import VertexScope
 from ngqlite.binder.native import EdgeScope, Hop, edge_key_items, new_hop
@@ -51,8 +52,8 @@ def bind_lookup(statement: syntax.Lookup, piped: Relation | None, context: Conte
         source = source.then(Keep(condition, lenient=True))
     yields = required_yields(statement.yields, default, context)
     outputs = bind_items(yields.items, scope)
-    if context.strict and not schema.indexes:
-        raise ExecutionError(f"There is no index to use at runtime: `{schema.name}' has none.")
+    if not schema.indexes:
+        context.dialect.allow(NO_INDEX, schema.name)
     return project(source, outputs, context, distinct=yields.distinct)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ngqlite.binder.bound import Assign, Clause, GroupRows, Output, Relation, WholeVertex
 from ngqlite.binder.context import Context
+from ngqlite.binder.dialect import NO_YIELD
 from ngqlite.binder.expressions import bind_expression
 from ngqlite.binder.scope import Scope
 from ngqlite.binder.typing import static_type
@@ -42,9 +43,12 @@ def bind_items(items: Sequence[syntax.Item], scope: Scope, *, aggregates: bool =
 
 def required_yields(yields: syntax.Yields | None, default: Sequence[syntax.Item], context: Context) -> syntax.Yields:
     """The YIELD of a native statement. NebulaGraph 2 had a default for it."""
-    if yields is None and (context.strict or not default):
-        raise SemanticError("Missing yield clause.")
-    return yields or syntax.Yields(tuple(default))
+    if yields is not None:
+        return yields
+    if not default:
+        raise SemanticError(NO_YIELD.message)
+    context.dialect.allow(NO_YIELD)
+    return syntax.Yields(tuple(default))
 
 
 def has_aggregate(expr: Expr) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ngqlite.binder.bound import BoundWrite, Relation
 from ngqlite.binder.context import Context
+from ngqlite.binder.dialect import EDGE_AS_SOURCE
 from ngqlite.binder.expressions import bind_condition, bind_expression
 from ngqlite.binder.native import EDGE_KEY_FIELDS
 from ngqlite.binder.projection import bind_items
@@ -69,6 +70,8 @@ class _RowScope(Scope):
         return self._property_of(base.name, expr)
 
     def end_property(self, expr: syntax.EndProperty) -> Expr:
+        if self.schema.kind == "edge":
+            self.context.dialect.allow(EDGE_AS_SOURCE, self.context.text(expr), expr.offset)
         return self._property_of(expr.tag, expr)
 
     def _property_of(self, owner: str, expr: syntax.Attribute | syntax.EndProperty) -> Expr:
@@ -143,8 +146,7 @@ def _expressions(statement: Update) -> Iterator[Expr]:
 def _is_out_of_reach(node: Expr, kind: str, name: str, context: Context) -> bool:
     match node:
         case syntax.EndProperty("$^"):
-            # NebulaGraph 2 wrote `$^` for the edge being updated too.
-            return kind == "edge" and (context.strict or node.tag != name)
+            return kind == "edge" and node.tag != name
         case syntax.EndProperty() | syntax.Element():
             return True
         case syntax.InputColumn() | syntax.VariableColumn():

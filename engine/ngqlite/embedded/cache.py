@@ -8,6 +8,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ngqlite.binder.arguments import Key
+from ngqlite.binder.dialect import DOUBLE_MINUS, Dialect
 from ngqlite.catalog.model import Catalog
 from ngqlite.errors import EmptyStatementError, QuerySyntaxError, SemanticError
 from ngqlite.executor.statement import PreparedStatement
@@ -68,9 +69,9 @@ class _Shape(NamedTuple):
 class StatementCache:
     """Switching it off changes no answer, which the tests make sure of."""
 
-    def __init__(self, strict: bool) -> None:
+    def __init__(self, dialect: Dialect) -> None:
         self.enabled = True
-        self._strict = strict
+        self._dialect = dialect
         self._texts: dict[str, tuple[Request, Sequence[Value]]] = {}
         self._shapes: dict[str, _Shape] = {}
 
@@ -110,8 +111,8 @@ class StatementCache:
             raise EmptyStatementError
         if len(tree.statements) > MAX_STATEMENTS:
             raise SemanticError(f"The maximum number of statements allowed has been exceeded: it is {MAX_STATEMENTS}.")
-        if self._strict and tree.double_minus is not None:
-            raise QuerySyntaxError("syntax error near `--': put a space between the signs.", offset=tree.double_minus)
+        if tree.double_minus is not None:
+            self._dialect.allow(DOUBLE_MINUS, offset=tree.double_minus)
         return Request(text, tree, tuple([Plans() for _ in tree.statements]))
 
     def _add(self, shape: str, values: Sequence[Value], request: Request) -> Request:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ngqlite.binder.arguments import Arguments, signature
 from ngqlite.binder.bound import BoundStatement, Shape
 from ngqlite.binder.context import Context
+from ngqlite.binder.dialect import Dialect
 from ngqlite.binder.statements import bind_statement
 from ngqlite.embedded.cache import Request, StatementCache
 from ngqlite.errors import CancelledError, Error, LimitError, RowError, SemanticError, StorageError
@@ -36,9 +37,9 @@ class RequestRunner:
     """It belongs to one session, and so do its plans, which have passed that user's permissions."""
 
     def __init__(self, *, strict: bool, read_only: bool) -> None:
-        self.cache = StatementCache(strict)
+        self._dialect = Dialect(strict)
+        self.cache = StatementCache(self._dialect)
         self.disabled_rules: frozenset[str] = frozenset()
-        self._strict = strict
         self._read_only = read_only
 
     def answer(self, text: str, params: Mapping[str, Any] | None, run: Run) -> Answer:
@@ -82,27 +83,28 @@ class RequestRunner:
         self, text: str, request: Request, number: int, arguments: Arguments, variables: dict[str, Shape], run: Run
     ) -> PreparedStatement:
         try:
-            bound = self._bound(request.tree.statements[number], arguments, variables, run)
+            bound = bind_statement(request.tree.statements[number], self._context(arguments, variables, run))
         except Error as error:
             if error.offset is not None and text != request.text:
                 # The offset is that of another text of this shape.
                 error.offset = None
-                self._bound(self.cache.parsed(text).tree.statements[number], arguments, variables, run)
+                bind_statement(
+                    self.cache.parsed(text).tree.statements[number], self._context(arguments, variables, run)
+                )
             raise
         return PreparedStatement(bound, self.disabled_rules)
 
-    def _bound(
-        self, statement: syntax.Statement, arguments: Arguments, variables: dict[str, Shape], run: Run, **changes: Any
-    ) -> BoundStatement:
-        settings: dict[str, Any] = {
-            "space_name": run.session.space,
-            "strict": self._strict,
-            "read_only": self._read_only,
-        } | changes
-        context = Context(
-            run.catalog, user=run.session.user, arguments=arguments, variables=variables, evaluate=evaluate, **settings
+    def _context(self, arguments: Arguments, variables: dict[str, Shape], run: Run) -> Context:
+        return Context(
+            run.catalog,
+            run.session.space,
+            user=run.session.user,
+            dialect=self._dialect,
+            read_only=self._read_only,
+            arguments=arguments,
+            variables=variables,
+            evaluate=evaluate,
         )
-        return bind_statement(statement, context)
 
     def _explained(self, tree: syntax.Request, run: Run) -> Answer:
         from ngqlite.executor.explain import plan_steps
@@ -115,7 +117,9 @@ class RequestRunner:
         while len(statements) < len(tree.statements):
             statement, started = tree.statements[len(statements)], perf_counter()
             run.catalog = run.connection.begin()
-            bound = self._bound(statement, Arguments(run.arguments), variables, run, space_name=space)
+            context = self._context(Arguments(run.arguments), variables, run)
+            context.space_name = space
+            bound = bind_statement(statement, context)
             prepared = PreparedStatement(bound, self.disabled_rules, meters)
             planning += perf_counter() - started
             try:
@@ -141,7 +145,9 @@ class RequestRunner:
         while True:
             run.catalog = run.connection.begin()
             # Nothing may be assumed of the values, and the VIDs are parameters in either dialect.
-            bound = self._bound(statement, Arguments(dict.fromkeys(names)), {}, run, strict=False)
+            context = self._context(Arguments(dict.fromkeys(names)), {}, run)
+            context.dialect = Dialect(strict=False)
+            bound = bind_statement(statement, context)
             insert = bound.stages[0].work
             assert isinstance(insert, BoundInsert) and bound.space is not None
             try:
