@@ -86,6 +86,8 @@ def main(argv: list[str]) -> int:
     )
     with closing(owner):
         run_init_scripts(Session(owner), flags.init)
+        # From here on it only holds the database open, so SHOW SESSIONS should not list it.
+        owner.state.kill()
         server = Server(owner, Address(flags.host, flags.port), limits, tls)
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: server.stop())

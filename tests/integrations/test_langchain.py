@@ -1,12 +1,13 @@
 """LangChain's NebulaGraph class, unmodified."""
 
 from langchain_community.graphs.nebula_graph import NebulaGraph
+from nebula3.common.ttypes import Value
 
 from support.server import HOST
 
 
-def test_it_writes_reads_its_schema_traverses_and_deletes(server):
-    graph = NebulaGraph("knowledge", address=HOST, port=server.port)
+def test_it_writes_reads_its_schema_traverses_and_deletes(server, session):
+    graph = NebulaGraph(session.space, address=HOST, port=server.port)
 
     def run(statement):
         result = graph.execute(statement)
@@ -18,6 +19,7 @@ def test_it_writes_reads_its_schema_traverses_and_deletes(server):
     run('INSERT VERTEX film(title) VALUES "tide":("Low Tide")')
     run('INSERT EDGE acted_in(role) VALUES "ada" -> "tide":("captain"), "ben" -> "tide":("cook")')
 
+    assert "person" not in graph.get_schema
     graph.refresh_schema()
     assert "{'tag': 'person', 'properties': [('name', 'string'), ('born', 'int64')]}" in graph.get_schema
     assert "{'edge': 'acted_in', 'properties': [('role', 'string')]}" in graph.get_schema
@@ -28,6 +30,8 @@ def test_it_writes_reads_its_schema_traverses_and_deletes(server):
         " RETURN b.person.name AS name, e.role AS role"
     )
     assert graph.query(colleagues) == {"name": ["Ben"], "role": ["cook"]}
+    older = "MATCH (v:person) WHERE v.person.born < $year RETURN id(v) AS id"
+    assert graph.execute(older, {"year": Value(iVal=1980)}).as_primitive() == [{"id": "ada"}]
     run('DELETE VERTEX "ben" WITH EDGE')
     assert graph.query(colleagues) == {"name": [], "role": []}
     graph.session_pool.close()

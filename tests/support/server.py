@@ -4,11 +4,18 @@ import socket
 import subprocess
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 
 from nebula3.Config import Config
+from nebula3.fbthrift.protocol.TBinaryProtocol import TBinaryProtocol
+from nebula3.fbthrift.protocol.TCompactProtocol import TCompactProtocol
+from nebula3.fbthrift.protocol.THeaderProtocol import THeaderProtocol
+from nebula3.fbthrift.transport.THeaderTransport import THeaderTransport
+from nebula3.fbthrift.transport.TSocket import TSocket
+from nebula3.fbthrift.transport.TTransport import TBufferedTransport, TFramedTransport
 from nebula3.gclient.net import ConnectionPool
+from nebula3.graph import GraphService
 
 import ngqlite
 from support.command import COMMAND, PATIENCE
@@ -16,6 +23,23 @@ from support.command import COMMAND, PATIENCE
 HOST = "127.0.0.1"
 SAMPLE = files("ngqlite_console") / "data" / "basketballplayer.ngql"
 ENDLESS = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b WITH a + b AS c WHERE c < 0 RETURN count(*)"
+
+
+def _header(raw, protocol_id):
+    transport = THeaderTransport(raw)
+    transport.set_protocol_id(protocol_id)
+    transport.set_header("client_metadata", '{"agent": "a test"}')
+    return THeaderProtocol(transport)
+
+
+STACKS = {
+    "header compact": lambda raw: _header(raw, 2),
+    "header binary": lambda raw: _header(raw, 0),
+    "framed compact": lambda raw: TCompactProtocol(TFramedTransport(raw)),
+    "framed binary": lambda raw: TBinaryProtocol(TFramedTransport(raw)),
+    "unframed compact": lambda raw: TCompactProtocol(TBufferedTransport(raw)),
+    "unframed binary": lambda raw: TBinaryProtocol(TBufferedTransport(raw)),
+}
 
 
 class ServerProcess:
@@ -34,6 +58,26 @@ class ServerProcess:
 
     def socket(self):
         return socket.create_connection((HOST, self.port), PATIENCE)
+
+    def reply_to(self, data, *, hang_up=True):
+        """Everything that the server sends until it closes the connection."""
+        reply = b""
+        with self.socket() as connection, suppress(ConnectionError):
+            connection.sendall(data)
+            if hang_up:
+                with suppress(OSError):  # the server may have been quicker
+                    connection.shutdown(socket.SHUT_WR)
+            while received := connection.recv(1 << 16):
+                reply += received
+        return reply
+
+    @contextmanager
+    def thrift_client(self, stack="header compact"):
+        raw = TSocket(HOST, self.port)
+        raw.setTimeout(PATIENCE * 1000)
+        raw.open()
+        with GraphService.Client(STACKS[stack](raw)) as client:
+            yield client
 
     @contextmanager
     def pool(self, tls=None):

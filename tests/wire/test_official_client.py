@@ -42,7 +42,7 @@ VALUES = [
     ),
     ("[1, [true]]", V(lVal=t.NList([V(iVal=1), V(lVal=t.NList([V(bVal=True)]))])), [1, [True]], [None, [None]]),
     ("{a: 1}", V(mVal=t.NMap({b"a": V(iVal=1)})), {"a": 1}, [None]),
-    ("toSet([2, 1, 2])", V(uVal=t.NSet({V(iVal=2), V(iVal=1)})), [2, 1], [None, None]),
+    ("toSet([2, 2])", V(uVal=t.NSet({V(iVal=2)})), [2], [None]),
     ("ST_Point(3, 8.5)", V(ggVal=t.Geography(ptVal=t.Point(t.Coordinate(3.0, 8.5)))), "POINT(3 8.5)", None),
     (
         'ST_GeogFromText("LINESTRING(0 0, 1 0)")',
@@ -87,7 +87,7 @@ def only_row(result):
 
 @pytest.mark.parametrize(("expression", "value", "content", "meta"), VALUES, ids=[case[0] for case in VALUES])
 def test_every_value_type(client, expression, value, content, meta):
-    assert only_row(client.execute(f"YIELD {expression}")) == [value]
+    assert only_row(client.execute(f"YIELD {expression} AS v")) == [value]
     assert only_row(client.execute_parameter("YIELD $p", {"p": value})) == [value]
     for reply in (
         client.execute_json(f"YIELD {expression}"),

@@ -173,9 +173,9 @@ def test_a_dump_moves_a_space_from_server_to_server(server, tmp_path):
     def dump(source, name):
         done = run_ngqlite(*source.flags, script=f"USE basketballplayer\n:dump {tmp_path / name}\n")
         assert done.returncode == 0, done.stdout
-        return (tmp_path / name).read_text()
+        return [line for line in (tmp_path / name).read_text().splitlines() if not line.startswith("#")]
 
     original = dump(server, "first.ngql")
     with ServerProcess("--strict") as other:
         assert run_ngqlite(*other.flags, "--no-sleep", "-f", tmp_path / "first.ngql").returncode == 0
-        assert "Tim Duncan" in original and dump(other, "second.ngql") == original
+        assert "Tim Duncan" in str(original) and dump(other, "second.ngql") == original

@@ -106,10 +106,8 @@ def test_idle_sessions_expire():
 
         def others_remain():
             with server.connect() as watcher:
-                return len(session_ids(watcher)) > alone
+                return len(session_ids(watcher)) > 1
 
-        with server.connect() as watcher:
-            alone = len(session_ids(watcher)) - 1
         eventually(lambda: not others_remain())
         with pytest.raises(errors.SessionError, match="not found"):
             idle.execute("YIELD 1")

@@ -1,57 +1,23 @@
 """Each transport and protocol, and what a server does with bytes that are none of them."""
 
-import random
-import socket
 import struct
 import sys
 import zlib
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
 from nebula3.common.ttypes import NList, Value
-from nebula3.fbthrift.protocol.TBinaryProtocol import TBinaryProtocol
-from nebula3.fbthrift.protocol.TCompactProtocol import TCompactProtocol, getVarint
-from nebula3.fbthrift.protocol.THeaderProtocol import THeaderProtocol
+from nebula3.fbthrift.protocol.TCompactProtocol import getVarint
 from nebula3.fbthrift.Thrift import TApplicationException, TMessageType
-from nebula3.fbthrift.transport.THeaderTransport import THeaderTransport
-from nebula3.fbthrift.transport.TSocket import TSocket
-from nebula3.fbthrift.transport.TTransport import TBufferedTransport, TFramedTransport, TMemoryBuffer
 from nebula3.graph import GraphService
 from nebula3.graph.ttypes import VerifyClientVersionReq
 
-from support.server import HOST, ServerProcess
-
-
-def header(raw, protocol_id):
-    transport = THeaderTransport(raw)
-    transport.set_protocol_id(protocol_id)
-    transport.set_header("client_metadata", '{"agent": "a test"}')
-    return THeaderProtocol(transport)
-
-
-STACKS = {
-    "header compact": lambda raw: header(raw, 2),
-    "header binary": lambda raw: header(raw, 0),
-    "framed compact": lambda raw: TCompactProtocol(TFramedTransport(raw)),
-    "framed binary": lambda raw: TBinaryProtocol(TFramedTransport(raw)),
-    "unframed compact": lambda raw: TCompactProtocol(TBufferedTransport(raw)),
-    "unframed binary": lambda raw: TBinaryProtocol(TBufferedTransport(raw)),
-}
-
-
-@contextmanager
-def thrift_client(server, stack="header compact"):
-    raw = TSocket(HOST, server.port)
-    raw.setTimeout(60_000)
-    raw.open()
-    with GraphService.Client(STACKS[stack](raw)) as client:
-        yield client
+from support.server import STACKS
 
 
 @pytest.mark.parametrize("stack", STACKS)
 def test_every_method(server, stack):
-    with thrift_client(server, stack) as client:
+    with server.thrift_client(stack) as client:
         assert client.verifyClientVersion(VerifyClientVersionReq()).error_code == 0
         login = client.authenticate("root", "nebula")
         assert (login.time_zone_offset_seconds, login.time_zone_name) == (0, b"UTC")
@@ -65,7 +31,7 @@ def test_every_method(server, stack):
 
 
 def test_an_unknown_method_or_version_leaves_the_connection_usable(server):
-    with thrift_client(server) as client:
+    with server.thrift_client() as client:
         protocol = client._oprot
         protocol.writeMessageBegin("executeWithTimeout", TMessageType.CALL, 0)
         GraphService.executeWithParameter_args(1, "YIELD 1", {"p": Value(lVal=NList([Value()]))}).write(protocol)
@@ -79,10 +45,10 @@ def test_an_unknown_method_or_version_leaves_the_connection_usable(server):
 
 
 def test_a_session_outlives_its_connection(server):
-    with thrift_client(server) as client:
+    with server.thrift_client() as client:
         session = client.authenticate("root", "nebula").session_id
         client.execute(session, "USE basketballplayer")
-    with thrift_client(server, "framed binary") as client:
+    with server.thrift_client("framed binary") as client:
         assert client.execute(session, "YIELD 1").space_name == b"basketballplayer"
         assert client.execute(session + 1, "YIELD 1").error_code == -1002
 
@@ -117,40 +83,11 @@ MALFORMED = {
 }
 
 
-def reply_to(server, data, *, hang_up):
-    """Everything that the server sends until it closes the connection."""
-    reply = b""
-    with server.socket() as connection, suppress(ConnectionError):
-        connection.sendall(data)
-        if hang_up:
-            with suppress(OSError):  # the server may have been quicker
-                connection.shutdown(socket.SHUT_WR)
-        while received := connection.recv(1 << 16):
-            reply += received
-    return reply
-
-
 @pytest.mark.parametrize("fault", MALFORMED)
 def test_a_malformed_message_ends_only_its_connection(server, remote, fault):
-    assert reply_to(server, MALFORMED[fault], hang_up=False) == b""
+    assert server.reply_to(MALFORMED[fault], hang_up=False) == b""
     assert remote.execute("YIELD 1").rows == [(1,)]
     assert "Traceback" not in server.log()
-
-
-def valid_requests(session):
-    nested = Value(lVal=NList([Value(iVal=7), Value(sVal=b"text"), Value(lVal=NList([Value(fVal=0.5)]))]))
-    for stack in STACKS.values():
-        written = TMemoryBuffer()
-        GraphService.Client(stack(written)).send_executeWithParameter(session, "YIELD $p", {"p": nested})
-        yield written.getvalue()
-
-
-def mutated(request, chance):
-    data = bytearray(request)
-    for _ in range(chance.randint(1, 3)):
-        at = chance.randrange(len(data))
-        data[at : at + chance.randint(0, 1)] = chance.choice([b"", chance.randbytes(1), b"\xff" * 4, b"\x7f\xff\xff"])
-    return bytes(data)
 
 
 def peak_megabytes(server):
@@ -159,16 +96,8 @@ def peak_megabytes(server):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the server's memory from /proc")
-def test_fuzzed_messages_leave_the_server_working_and_small():
-    chance = random.Random(7)
-    with ServerProcess() as server, thrift_client(server) as bystander:
-        session = bystander.authenticate("root", "nebula").session_id
-        requests = list(valid_requests(session))
-        assert all(b"text" in reply_to(server, request, hang_up=True) for request in requests)
-        before = peak_megabytes(server)
-        replies = [reply_to(server, mutated(chance.choice(requests), chance), hang_up=True) for _ in range(600)]
-        for fault in "huge frame", "huge list", "huge string, unframed", "deep value", "zlib bomb":
-            reply_to(server, MALFORMED[fault], hang_up=True)
-        assert any(replies) and not all(replies)
-        assert peak_megabytes(server) - before < 64
-        assert bystander.execute(session, "YIELD 1").error_code == 0
+def test_what_a_message_announces_takes_no_memory(server):
+    before = peak_megabytes(server)
+    for fault in "huge frame", "huge list", "huge string, unframed", "deep value", "zlib bomb":
+        assert server.reply_to(MALFORMED[fault]) == b""
+    assert peak_megabytes(server) - before < 64

@@ -44,7 +44,7 @@ class LoginThrottle:
                 record.failures += 1
                 record.not_before = time.monotonic() + delay_after(record.failures)
                 raise
-            record.failures = 0
+            record.failures, record.not_before = 0, 0.0
 
     def _record(self, key: tuple[str, int]) -> _Record:
         with self._lock:

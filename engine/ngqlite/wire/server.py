@@ -69,7 +69,7 @@ class Server:
         self._connections = {channel: thread for channel, thread in self._connections.items() if thread.is_alive()}
         if len(self._connections) >= self._limits.max_connections:
             raise ConnectionRefusedError(f"the limit of {self._limits.max_connections} connections is reached")
-        peer = Peer(client, str(Address(*connected.getsockname()[:2])))
+        peer = Peer(client, connected.getsockname()[:2])
         if self._tls:
             connected = self._tls.wrap_socket(connected, server_side=True, do_handshake_on_connect=False)
         channel = Channel(connected, self._limits.max_frame_size)

@@ -33,10 +33,10 @@ log = logging.getLogger("ngqlite.server")
 
 
 class Peer(NamedTuple):
-    """The client's address, and the `host:port` at which it reached the server."""
+    """The client's address, and the host and port at which it reached the server."""
 
     address: str
-    server: str
+    server: tuple[str, int]
 
 
 def is_loopback(address: str) -> bool:
