@@ -1,0 +1,1 @@
+"""Times ngqlite against other embedded graph databases. Run `python -m benchmarks --help`."""
