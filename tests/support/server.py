@@ -81,10 +81,8 @@ class ServerProcess:
 
     @contextmanager
     def pool(self, tls=None):
-        config = Config()
-        config.max_connection_pool_size = 20
         pool = ConnectionPool()
-        assert pool.init([(HOST, self.port)], config, tls)
+        assert pool.init([(HOST, self.port)], Config(), tls)
         try:
             yield pool
         finally:

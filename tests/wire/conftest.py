@@ -7,8 +7,11 @@ from support.server import SAMPLE, ServerProcess
 
 @pytest.fixture(scope="session")
 def server():
-    """Shared, so tests only read its sample space, and write in spaces of their own."""
-    with ServerProcess("--init", SAMPLE) as running:
+    """Shared, so tests only read its sample space, and write in spaces of their own.
+
+    It is strict, so that the remote connection and the console get by on what a cluster accepts.
+    """
+    with ServerProcess("--strict", "--init", SAMPLE) as running:
         yield running
 
 

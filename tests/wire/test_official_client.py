@@ -2,7 +2,10 @@
 
 import datetime
 import json
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from functools import partial
 
 import pytest
 from nebula3.common import ttypes as t
@@ -11,6 +14,7 @@ from nebula3.Exception import AuthFailedException
 from nebula3.gclient.net.base import ExecuteError
 from nebula3.gclient.net.SessionPool import SessionPool
 
+from support.command import PATIENCE
 from support.server import HOST
 
 V = t.Value
@@ -66,17 +70,30 @@ OTHER_PARAMETERS = [
 ]
 
 
-@pytest.fixture(scope="module", params=["ConnectionPool", "SessionPool"])
-def client(request, server):
-    if request.param == "SessionPool":
-        pool = SessionPool("root", "nebula", "basketballplayer", [(HOST, server.port)])
-        assert pool.init(SessionPoolConfig())
+@contextmanager
+def from_session_pool(server, space):
+    pool = SessionPool("root", "nebula", space, [(HOST, server.port)])
+    assert pool.init(SessionPoolConfig())
+    with closing(pool):
         yield pool
-        pool.close()
-    else:
-        with server.pool() as pool, pool.session_context("root", "nebula") as session:
-            assert session.execute("USE basketballplayer").is_succeeded()
-            yield session
+
+
+@contextmanager
+def from_connection_pool(server, space):
+    with server.pool() as pool, pool.session_context("root", "nebula") as session:
+        assert session.execute(f"USE {space}").is_succeeded()
+        yield session
+
+
+@pytest.fixture(scope="module", params=[from_connection_pool, from_session_pool])
+def open_client(request, server):
+    return partial(request.param, server)
+
+
+@pytest.fixture(scope="module")
+def client(open_client):
+    with open_client("basketballplayer") as client:
+        yield client
 
 
 def only_row(result):
@@ -89,6 +106,7 @@ def only_row(result):
 def test_every_value_type(client, expression, value, content, meta):
     assert only_row(client.execute(f"YIELD {expression} AS v")) == [value]
     assert only_row(client.execute_parameter("YIELD $p", {"p": value})) == [value]
+    assert only_row(client.execute_py("YIELD $p", {"p": value})) == [value]
     for reply in (
         client.execute_json(f"YIELD {expression}"),
         client.execute_json_with_parameter("YIELD $p", {"p": value}),
@@ -99,6 +117,11 @@ def test_every_value_type(client, expression, value, content, meta):
 @pytest.mark.parametrize("value", OTHER_PARAMETERS, ids=lambda value: f"field {value.field}")
 def test_values_without_a_literal_come_back_unchanged(client, value):
     assert only_row(client.execute_parameter("YIELD $p", {"p": value})) == [value]
+
+
+def test_json_has_one_null_and_a_word_for_empty(client):
+    reply = client.execute_json_with_parameter("YIELD $a, $b", {"a": V(), "b": V(nVal=t.NullType.BAD_TYPE)})
+    assert json.loads(reply)["results"][0]["data"] == [{"row": ["__EMPTY__", None], "meta": [None, None]}]
 
 
 def test_python_parameters(client):
@@ -166,14 +189,16 @@ def test_a_wrong_password_is_refused(server):
         pool.get_session("root", "guess")
 
 
-def test_16_clients_upserting_one_edge_lose_no_update(server, remote, space):
-    def count(pool):
-        with pool.session_context("root", "nebula") as session:
-            session.execute_py(f"USE {space}")
+def test_16_clients_upserting_one_edge_lose_no_update(open_client, remote, space):
+    all_connected = threading.Barrier(16, timeout=PATIENCE)
+
+    def count(_):
+        with open_client(space) as session:
+            all_connected.wait()
             upsert = 'UPSERT EDGE ON e "a" -> "b" SET n = n + 1 YIELD n'
             return [only_row(session.execute(upsert))[0].value for _ in range(25)]
 
-    with server.pool() as pool, ThreadPoolExecutor(16) as threads:
-        seen = [total for totals in threads.map(count, [pool] * 16) for total in totals]
+    with ThreadPoolExecutor(16) as threads:
+        seen = [total for totals in threads.map(count, range(16)) for total in totals]
     assert sorted(seen) == list(range(1, 401))
     assert remote.execute('FETCH PROP ON e "a" -> "b" YIELD e.n').rows == [(400,)]

@@ -2,6 +2,7 @@
 
 import datetime
 import socket
+import ssl
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -18,7 +19,7 @@ from support.server import ENDLESS, HOST, SAMPLE, ServerProcess, running_endless
 
 @pytest.fixture(scope="module")
 def embedded():
-    with ngqlite.connect() as session:
+    with ngqlite.connect(strict=True) as session:
         session.execute(SAMPLE.read_text())
         yield session
 
@@ -37,6 +38,18 @@ def test_awkward_values_cross_unchanged(remote, embedded):
         deepest = [deepest]
     for value in *AWKWARD, deepest, datetime.datetime(2020, 1, 2, 3, 4), {3, 1, 2}, 2**63, object():
         assert outcome(remote, "YIELD $p AS p", {"p": value}) == outcome(embedded, "YIELD $p AS p", {"p": value})
+
+
+@pytest.mark.parametrize("request_", [(5,), (b"YIELD 1",), ("YIELD $p", [1]), ("YIELD $p", {1: 2})], ids=repr)
+def test_a_request_of_the_wrong_type_gets_the_embedded_error(remote, embedded, request_):
+    assert outcome(remote, *request_) == outcome(embedded, *request_)
+
+
+@pytest.mark.parametrize("depth", [200, 3000])
+def test_a_result_that_is_nested_too_deeply_says_so(remote, depth):
+    with pytest.raises(errors.ExecutionError, match="nested too deeply to be"):
+        remote.execute(f"RETURN reduce(held = [], n IN range(1, {depth}) | [held])")
+    assert remote.execute("YIELD 1").rows == [(1,)]
 
 
 def test_any_value_crosses_unchanged(remote):
@@ -162,6 +175,11 @@ def test_a_server_that_is_not_there():
             ngqlite.connect(f"nebula://{HOST}:{reserved.getsockname()[1]}")
 
 
+def test_a_server_without_tls(server):
+    with pytest.raises(ngqlite.Error, match="agree on TLS"):
+        server.connect(ssl=ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+
+
 @pytest.mark.parametrize("form", ["nebula://", "nebula://{host}:port", "nebula://u:secret@{at}", "nebula://{at}/space"])
 def test_a_bad_url(server, form):
     with pytest.raises(ngqlite.Error, match="nebula://host:port") as refusal:
@@ -173,9 +191,9 @@ def test_a_dump_moves_a_space_from_server_to_server(server, tmp_path):
     def dump(source, name):
         done = run_ngqlite(*source.flags, script=f"USE basketballplayer\n:dump {tmp_path / name}\n")
         assert done.returncode == 0, done.stdout
-        return [line for line in (tmp_path / name).read_text().splitlines() if not line.startswith("#")]
+        return (tmp_path / name).read_text()
 
     original = dump(server, "first.ngql")
     with ServerProcess("--strict") as other:
         assert run_ngqlite(*other.flags, "--no-sleep", "-f", tmp_path / "first.ngql").returncode == 0
-        assert "Tim Duncan" in str(original) and dump(other, "second.ngql") == original
+        assert "Tim Duncan" in original and dump(other, "second.ngql") == original

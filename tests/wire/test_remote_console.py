@@ -50,6 +50,15 @@ def test_at_a_terminal_it_asks_for_the_password_completes_and_cancels(server, re
         assert terminal.wait_for_exit() == 0
 
 
+def test_an_import_is_checked_whole_before_a_row_is_sent(server, remote, space, tmp_path):
+    rows = "".join(f'v{n},{n % 100},"a ""b"", {n}"\n' for n in range(700))
+    for last, code, count in ("x,300,", 1, 0), ("x,3,", 0, 701):
+        (tmp_path / "rows.csv").write_text(f"vid,n,s\n{rows}{last}\n")
+        done = run_ngqlite(*server.flags, script=f"USE {space}\n:import rows.csv t\n", cwd=tmp_path)
+        assert (done.returncode, remote.execute("MATCH (v:t) RETURN count(*)").rows) == (code, [(count,)]), done.stdout
+    assert remote.execute("FETCH PROP ON t 'v699' YIELD t.n, t.s").rows == [(99, 'a "b", 699')]
+
+
 def test_formats_and_drawings_are_the_embedded_ones(server, tmp_path):
     query = "MATCH p = (v)-[e:serve]->(t) WHERE id(v) == 'player100' RETURN v, e, p"
     formats = "".join(f":format {name}\n{query}\n" for name in ("table", "csv", "json"))

@@ -1,23 +1,32 @@
 """`ngqlite serve`: sessions, logins, limits, TLS, and how it starts and stops."""
 
+import re
 import socket
 import ssl
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
+from io import BytesIO
+from pathlib import Path
 
 import pytest
 import trustme
 from nebula3.Config import SSL_config
+from nebula3.graph.GraphService import authenticate_args
 
 import ngqlite
 from ngqlite import errors
 from ngqlite.embedded import connect_embedded
 from ngqlite.wire.client import Address
+from ngqlite.wire.framing import COMPACT, Payload
+from ngqlite.wire.limits import Limits
 from ngqlite.wire.logins import LoginThrottle
+from ngqlite.wire.messages import Heading, write_message
 from ngqlite.wire.server import Server
+from ngqlite.wire.service import Peer, Service
+from ngqlite_console.serve import serve_parser
 from support.command import run_ngqlite
 from support.server import ENDLESS, HOST, ServerProcess, eventually, running_endlessly
 
@@ -55,6 +64,9 @@ def test_every_request_checks_the_role(server, remote, space):
         remote.execute(f"GRANT ROLE GUEST ON {space} TO clerk")
         with pytest.raises(errors.PermissionDeniedError):
             clerk.execute("INSERT VERTEX t(n) VALUES 'b':(1)")
+        remote.execute("DROP USER clerk")
+        with pytest.raises(errors.PermissionDeniedError):
+            clerk.execute("YIELD 1")
 
 
 def test_the_default_password_lasts_until_it_is_changed():
@@ -101,24 +113,35 @@ def test_other_addresses_are_refused_while_root_has_the_default_password(host, m
             Server(owner, Address(host, 0))
 
 
+def test_a_default_password_that_is_set_again_works_only_from_loopback():
+    request = write_message(COMPACT, Heading(b"authenticate", 1, 0), authenticate_args(b"root", b"nebula"))
+    owner = connect_embedded(None, strict=False, user="root", password=None, read_only=False, lock_timeout=1)
+    with closing(owner):
+        service = Service(owner, Limits(), threading.Event())
+        for client, is_refused in ("192.0.2.1", True), ("::ffff:127.0.0.1", False):
+            reply = service.answer(COMPACT, Payload(BytesIO(request).read, len(request)), Peer(client, (HOST, 9669)))
+            assert (b"Invalid password" in reply) == is_refused
+        service.sessions.end_all()
+
+
 def test_idle_sessions_expire():
     with ServerProcess("--session-idle-timeout", "0.3") as server, server.connect() as idle:
 
-        def others_remain():
-            with server.connect() as watcher:
-                return len(session_ids(watcher)) > 1
+        def is_gone():
+            # On a busy machine the watcher can expire too.
+            with suppress(errors.SessionError), server.connect() as watcher:
+                return len(session_ids(watcher)) == 1
 
-        eventually(lambda: not others_remain())
+        eventually(is_gone)
         with pytest.raises(errors.SessionError, match="not found"):
             idle.execute("YIELD 1")
 
 
 def test_idle_and_stalled_connections_are_closed_but_their_sessions_live():
-    with ServerProcess("--idle-timeout", "0.3", "--frame-timeout", "0.3") as server, server.connect() as session:
-        for sent in b"", b"\x00\x00\x01\x00\x82":
-            with server.socket() as connection:
-                connection.sendall(sent)
-                assert connection.recv(1) == b""
+    with ServerProcess("--idle-timeout", "1", "--frame-timeout", "2") as server, server.connect() as session:
+        with server.socket() as silent, server.socket() as stalled:
+            stalled.sendall(b"\x00\x00\x01\x00\x82")
+            assert silent.recv(1) == stalled.recv(1) == b""
         assert session.execute("YIELD 1").rows == [(1,)]
 
 
@@ -167,6 +190,12 @@ def test_it_says_why_it_cannot_start(server, tmp_path):
     ):
         done = run_ngqlite("serve", *arguments)
         assert done.returncode != 0 and reason in done.stderr and not done.stdout
+
+
+def test_every_flag_is_documented():
+    page = (Path(__file__).parents[2] / "docs" / "server.md").read_text(encoding="utf-8")
+    flags = set(re.findall(r"\[(--[\w-]+)", serve_parser().format_usage()))
+    assert flags == set(re.findall(r"`(--[\w-]+)", page))
 
 
 def test_a_missing_extra_is_named():

@@ -2,7 +2,8 @@
 
 import socket
 import sys
-from typing import TYPE_CHECKING, NamedTuple, Self
+from ssl import SSLCertVerificationError, SSLContext
+from typing import NamedTuple, Self
 from urllib.parse import urlsplit
 
 from nebula3.common.ttypes import ErrorCode
@@ -10,20 +11,18 @@ from nebula3.fbthrift.Thrift import TMessageType
 from nebula3.graph import GraphService
 from nebula3.graph.ttypes import VerifyClientVersionReq
 
-from ngqlite.errors import Error
+from ngqlite.errors import Error, LimitError
 from ngqlite.values import to_bytes
 from ngqlite.wire.framing import COMPACT, LARGEST_FRAME, Channel, Envelope, MalformedError
-from ngqlite.wire.messages import Heading, MessageReader, Struct, write_message
+from ngqlite.wire.messages import Heading, MessageReader, NestingError, Struct, write_message
 from ngqlite.wire.responses import decode_error
-
-if TYPE_CHECKING:
-    from ssl import SSLContext
 
 DEFAULT_PORT = 9669
 PROTOCOL_VERSION = "3.0.0"
 
 _CONNECT_SECONDS = 10.0
 _TRANSFER_SECONDS = 120.0
+_WRONG_PEER = "Is it a graph service, and do both sides agree on TLS?"
 
 
 class NetworkError(Error):
@@ -59,21 +58,26 @@ class Address(NamedTuple):
 class Client:
     """Any failure to send or receive closes the connection, since it is then out of step."""
 
-    def __init__(self, address: Address, tls: "SSLContext | None") -> None:
+    def __init__(self, address: Address, tls: SSLContext | None) -> None:
         self._address = address
         try:
             connected = socket.create_connection(address, _CONNECT_SECONDS)
+        except (OSError, UnicodeError) as error:
+            raise NetworkError(f"Cannot connect to {address}: {error}") from None
+        try:
             if tls:
                 connected = tls.wrap_socket(connected, server_hostname=address.host)
             self.channel = Channel(connected, LARGEST_FRAME)
-        except (OSError, UnicodeError) as error:
-            raise NetworkError(f"Cannot connect to {address}: {error}") from None
+        except OSError as error:
+            connected.close()
+            hint = "" if isinstance(error, SSLCertVerificationError) else f". {_WRONG_PEER}"
+            raise NetworkError(f"Cannot connect to {address}: {error}{hint}") from None
         try:
             greeting = self.call(
                 "verifyClientVersion", VerifyClientVersionReq(PROTOCOL_VERSION), seconds=_CONNECT_SECONDS
             )
         except NetworkError as error:
-            raise NetworkError(f"{error} Is it a graph service, and do both sides agree on TLS?") from None
+            raise NetworkError(f"{error} {_WRONG_PEER}") from None
         if greeting.error_code != ErrorCode.SUCCEEDED:
             self.close()
             raise decode_error(greeting)
@@ -113,6 +117,9 @@ class Client:
             if heading.kind != TMessageType.REPLY or heading.method != method.encode():
                 raise MalformedError(f"the server did not answer {method}")
             return reader.body(getattr(GraphService, f"{method}_result")).success
+        except NestingError:
+            self.close()
+            raise LimitError("The statement ran, but its result is nested too deeply to be received.") from None
         except (OSError, MalformedError) as error:
             raise self._broken(error) from None
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum
 from io import BytesIO
+from ssl import SSLWantReadError
 from typing import NamedTuple
 
 BINARY = 0
@@ -94,8 +95,6 @@ class Channel:
 
     def is_quiet(self) -> bool:
         """Whether the peer has neither closed the connection nor sent anything."""
-        from ssl import SSLWantReadError
-
         try:
             self._receive_some(0)
         except OSError as error:

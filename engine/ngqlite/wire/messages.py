@@ -35,6 +35,11 @@ _ZEROS = {TType.STRING: bytes, TType.LIST: list, TType.SET: list, TType.MAP: dic
 _REQUIRED, _OPTIONAL = 0, 1
 
 
+class NestingError(MalformedError):
+    def __init__(self) -> None:
+        super().__init__("a message is nested too deeply")
+
+
 class Heading(NamedTuple):
     """`kind` is a TMessageType."""
 
@@ -71,7 +76,7 @@ class MessageReader:
         try:
             return self._struct(struct_type, 0)
         except RecursionError:
-            raise MalformedError("a message is nested too deeply") from None
+            raise NestingError from None
         except (TException, KeyError, AssertionError) as error:  # how the protocols report an unknown type
             raise MalformedError(f"a field has an invalid type ({error!r})") from None
 
@@ -86,7 +91,7 @@ class MessageReader:
                 raise MalformedError("an integer is out of range")
             return value
         if depth >= MAX_DEPTH:
-            raise MalformedError("a message is nested too deeply")
+            raise NestingError
         if kind == TType.STRUCT:
             return self._struct(spec and spec[0], depth + 1)
         if kind in (TType.LIST, TType.SET):

@@ -1,13 +1,23 @@
 """The backend behind `nebula://`. It asks nothing of the server that a NebulaGraph cluster lacks."""
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from ssl import SSLContext
+from typing import Any
 
 from ngqlite.backend import Parameters
-from ngqlite.errors import CancelledError, Error, LimitError, Position, QuerySyntaxError, SessionError, UnsupportedError
+from ngqlite.errors import (
+    CancelledError,
+    Error,
+    LimitError,
+    Position,
+    QuerySyntaxError,
+    SemanticError,
+    SessionError,
+    UnsupportedError,
+)
 from ngqlite.result import Result, Stream
 from ngqlite.values import from_bytes, from_python, to_bytes
 from ngqlite.wire.bulk import insert_rows
@@ -16,9 +26,6 @@ from ngqlite.wire.messages import Struct
 from ngqlite.wire.responses import decode_error, decode_response
 from ngqlite.wire.values import encode_map
 from ngqlite_grammar import ParseError, parse
-
-if TYPE_CHECKING:
-    from ssl import SSLContext
 
 _METHOD = "executeWithParameter"
 _KILL_INTERVAL_SECONDS = 0.05
@@ -29,7 +36,7 @@ _OUTCOME_UNKNOWN = "The statement may or may not have taken effect, and was not 
 
 
 def connect_remote(
-    url: str, *, user: str, password: str | None, read_only: bool, ssl: "SSLContext | None"
+    url: str, *, user: str, password: str | None, read_only: bool, ssl: SSLContext | None
 ) -> "RemoteBackend":
     if read_only:
         raise UnsupportedError("read_only is not supported on a server. Log in as a user with the GUEST role.")
@@ -52,7 +59,7 @@ class RemoteBackend:
 
     is_remote = True
 
-    def __init__(self, address: Address, user: str, password: str, tls: "SSLContext | None") -> None:
+    def __init__(self, address: Address, user: str, password: str, tls: SSLContext | None) -> None:
         self.user = user
         self.space: str | None = None
         self.location: str | None = address.url
@@ -79,11 +86,13 @@ class RemoteBackend:
             raise UnsupportedError("A memory limit is not supported on a server, which sets its own.")
 
     def execute(self, text: str, params: Parameters | None) -> Result:
+        if not isinstance(text, str) or not isinstance(params, Mapping | None):
+            raise SemanticError("A request is a string, and its parameters are a mapping from names to values.")
         try:
             statement = to_bytes(text)
         except UnicodeEncodeError:
             raise QuerySyntaxError("The request holds a lone surrogate, which is no character.") from None
-        response = self._exchange(statement, encode_map(from_python(params)) if params else None)
+        response = self._exchange(statement, _encode_parameters(params) if params else None)
         if response.space_name is not None:
             self.space = from_bytes(response.space_name) or None
         try:
@@ -178,6 +187,13 @@ class RemoteBackend:
             if session_id == self._session_id and not request.answered.is_set():
                 with suppress(Error):  # it may have just ended
                     second.execute(f"KILL QUERY (session={session_id}, plan={plan_id})", None)
+
+
+def _encode_parameters(params: Parameters) -> Struct:
+    for name in params:
+        if type(name) is not str:
+            raise SemanticError(f"The name of a parameter must be a string, but got {name!r}.")
+    return encode_map({name: from_python(value) for name, value in params.items()})
 
 
 def _locate(error: Error, text: str) -> None:

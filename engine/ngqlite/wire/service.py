@@ -99,7 +99,7 @@ class Service:
         with self._owner_turn:
             # The server does not start on another address with the default password, but it can be set back.
             if user == "root" and not is_loopback(peer.address) and self._owner.root_has_default_password():
-                raise AuthenticationError("Invalid password")
+                raise AuthenticationError("Invalid password, or no such user.")
             return self._owner.login(user, password)
 
     def _execute(self, encode: Callable[[Outcome], Struct], arguments: Struct, _: Peer) -> Struct:
