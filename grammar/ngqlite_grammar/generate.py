@@ -13,10 +13,11 @@ _STARTS = ["request", "expression", "unreserved", "contextual", "unused"]
 
 def generate(grammar: str) -> tuple[Any, ...]:
     """The fields of `tables.Tables`."""
-    terminals, rules, _ = load_grammar(grammar, "ngql.lark", [], False)[0].compile(_STARTS, set())
+    loaded, _ = load_grammar(grammar, "ngql.lark", [], False)  # type: ignore[no-untyped-call]
+    terminals, rules, _ = loaded.compile(_STARTS, set())
     analyzer = LALR_Analyzer(ParserConf(rules, {}, _STARTS), strict=True)
     analyzer.compute_lalr()  # type: ignore[no-untyped-call]
-    table = analyzer.parse_table
+    table: Any = analyzer.parse_table
 
     # A quoted token goes by its text, which spares the scanner a table of names such as LPAR.
     spelling = {terminal.name: terminal.pattern.value for terminal in terminals}

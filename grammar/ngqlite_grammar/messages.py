@@ -33,6 +33,20 @@ _KNOWN_SLIPS = {
     (";", "PROFILE"): "PROFILE must come first in its request",
     ("{", "}"): "an empty map is written MAP{}, and an empty set SET{}",
     ("|", "MATCH"): "MATCH cannot follow a pipe; pass rows on with WITH",
+    ("|", "|"): "|| is not an operator; write OR, or + to join strings",
+    ("SHOW", "INDEXES"): "write SHOW TAG INDEXES or SHOW EDGE INDEXES",
+    ("CREATE", "INDEX"): "write CREATE TAG INDEX or CREATE EDGE INDEX",
+    ("CREATE", "("): "openCypher's CREATE is not supported; write INSERT VERTEX or INSERT EDGE",
+    ("MERGE", "("): "openCypher's MERGE is not supported; write UPSERT VERTEX or UPSERT EDGE",
+}
+# The clauses of openCypher that write, each with the statement that does its work in nGQL.
+_WRITING_CLAUSES = {
+    "CREATE": "INSERT",
+    "MERGE": "UPSERT",
+    "SET": "UPDATE",
+    "REMOVE": "UPDATE or DELETE TAG",
+    "DELETE": "DELETE VERTEX or DELETE EDGE",
+    "DETACH": "DELETE VERTEX ... WITH EDGE",
 }
 _LOOKALIKES = {
     **dict.fromkeys("“”„‟«»「」『』", '"'),
@@ -76,6 +90,8 @@ def _message(problem: str, text: str, token: str, offset: int, advice: str) -> s
 def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> str:
     if known := _KNOWN_SLIPS.get((previous, kind)):
         return known
+    if token.upper() in _WRITING_CLAUSES and {"MATCH", "RETURN"} <= expected and END not in expected:
+        return f"openCypher's {token.upper()} is not supported; write {_WRITING_CLAUSES[token.upper()]} as a statement"
     if kind == "=" and "==" in expected:
         return "equality is written =="
     if kind in ("ORDER", "GROUP", "LIMIT") and "|" in expected:
@@ -101,6 +117,8 @@ def _stray(token: str) -> str:
         return f"a name that starts with _ is written `{token[:_EXCERPT_LENGTH]}`"
     if token == "&":
         return "& is not an operator; write AND, or bit_and()"
+    if token == "^":
+        return "^ is not an operator; write pow(), or bit_xor()"
     if token == "$":
         return "$ starts a variable, whose name starts with a letter"
     if token.isascii() and token.isprintable():

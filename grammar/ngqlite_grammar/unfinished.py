@@ -2,7 +2,7 @@
 
 While the statement fits the grammar, the grammar decides. Once it is broken, a line is kept with it unless that line
 clearly starts another statement, because the tail of a statement can do harm alone. Lines are tokenized
-only when a question needs it, and only once.
+only when a question needs it.
 """
 
 import re
@@ -18,6 +18,8 @@ _CYPHER_CLAUSES = frozenset(("MATCH", "OPTIONAL", "UNWIND", "WITH", "RETURN"))
 _BEFORE_A_STAGE = frozenset(("|", "UNION", "ALL", "DISTINCT", "INTERSECT", "MINUS"))
 _ONLY_CONTINUING = tuple("|,;)]}{[.+-*/%<>=!?@")
 _PREVIEW_LENGTH = 100
+# Keeps the time for a statement linear in its length.
+_MOST_REREADINGS = 20
 
 
 @cache
@@ -38,6 +40,7 @@ class Unfinished:
         self._indent = len(code) - len(code.lstrip())
         self._recognizer = Recognizer()
         self._parts_read = 0
+        self._rereadings = 0
         self._broken = False
         self._last_kinds = ("", ";")
         self._has_verb = False
@@ -99,9 +102,15 @@ class Unfinished:
         """Catches up with the lines that were added since the last question."""
         tokens = scan("".join(self._parts[self._parts_read :]), previous=self._last_kinds[1])
         self._parts_read = len(self._parts)
-        self._broken = self._broken or not self._recognizer.feed(tokens)
+        self._broken = self._broken or not (self._recognizer.feed(tokens) or self._fits_as_a_whole())
         for kind, text, _ in tokens:
             self._note(_nearest_starter(text) if kind == "NAME" and self._last_kinds[1] in (";", "|") else kind)
+
+    def _fits_as_a_whole(self) -> bool:
+        """A `(` near the end of a line was read as a group, and later lines may show that it opened a pattern."""
+        self._rereadings += 1
+        self._recognizer = Recognizer()
+        return self._rereadings <= _MOST_REREADINGS and self._recognizer.feed(scan(self.text()))
 
     def _note(self, kind: str) -> None:
         if kind == "{" and (self._open_braces or (self._explained and not self._has_verb)):

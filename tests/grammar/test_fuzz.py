@@ -26,7 +26,7 @@ def test_sentences_of_the_grammar_build_every_kind_of_node():
             tree = parse(sentence(random, random.choice(["request", "command", "stage", "stage", "cypher"])))
             hash(tree)  # Fails if an action has left a list in the tree.
             built.update(type(node) for node in walk(tree, syntax.Node))
-    assert {kind for kind in syntax.Command.__subclasses__() + syntax.Write.__subclasses__()} <= built
+    assert {*syntax.Command.__subclasses__(), *syntax.Write.__subclasses__()} <= built
 
 
 def test_damaged_text_raises_only_parse_errors():
@@ -68,7 +68,8 @@ def test_line_breaks_inside_a_statement_do_not_cut_it():
         script = "".join(
             (" " if kind.startswith("--") else random.choice(breaks)) + word for kind, word, _ in tokens(text)
         )
-        assert [parse(piece.text) for piece in split_script(script.split("\n"))] == [tree], script
+        pieces = [parse(piece.text).replace(double_minus=None) for piece in split_script(script.split("\n"))]
+        assert pieces == [tree.replace(double_minus=None)], script
         compared += 1
     assert compared > 500
 

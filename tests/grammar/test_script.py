@@ -19,6 +19,7 @@ def split(script):
         "GO FROM 1 OVER e YIELD 1 AS id⏎| DELETE VERTEX $-.id¦DELETE VERTEX 2",
         "GO FROM 1 OVER e YIELD 1 AS id |⏎DELETE VERTEX $-.id",
         "MATCH (a⏎:t)⏎--(b)⏎WHERE (a)⏎-->(b)⏎RETURN a⏎ORDER BY a¦MATCH (c) RETURN c",
+        "MATCH (a) WHERE (⏎b⏎:t)--(a) WITH a RETURN a UNION WITH 1 AS a⏎RETURN a¦RETURN 1",
         "YIELD ';#', \"//\", `/*`¦exit",
         "CREATE TAG t(⏎quit⏎int)¦QUIT;",
         "EXPLAIN {⏎YIELD {a: 1};⏎YIELD 2;⏎}¦PROFILE⏎INSERT VERTEX t() VALUES 1:();¦USE a",

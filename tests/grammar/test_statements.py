@@ -1,5 +1,7 @@
 """The trees of statements, what is refused, and how."""
 
+from pathlib import Path
+
 import pytest
 
 from ngqlite_grammar import KEYWORDS, RESERVED, UNRESERVED, ParseError, expected_next, parse, tokens
@@ -76,8 +78,18 @@ def refusal(text):
     ("text", "message"),
     [
         ("GO FORM 'a'", "syntax error near `FORM': expected FROM or an integer. Did you mean FROM?"),
-        ("YEILD 1", "syntax error near `YEILD': expected a statement or the end. Did you mean YIELD?"),
+        (
+            "YEILD 1",
+            "syntax error near `YEILD': expected a statement, EXPLAIN, PROFILE or the end. Did you mean YIELD?",
+        ),
         ("CREATE TAG t(a integer)", "expected a type such as INT, DOUBLE or STRING. Did you mean INT?"),
+        ("YIELD 2 ^ 3", "write pow()"),
+        ("YIELD true || false", "write OR"),
+        ("SHOW INDEXES", "write SHOW TAG INDEXES"),
+        ("CREATE (v:person)", "CREATE is not supported; write INSERT VERTEX"),
+        ("MERGE (v:person)", "MERGE is not supported; write UPSERT VERTEX"),
+        ("MATCH (v) WHERE id(v) == 1 set v.age = 1", "SET is not supported; write UPDATE"),
+        ("MATCH (v) DETACH DELETE v", "write DELETE VERTEX ... WITH EDGE"),
         ("CREATE TAG t(path int)", "PATH is reserved; as a name it is written `path`"),
         ("LOOKUP ON t WHERE t.a = 12345678", "near `= 123456': equality is written =="),
         ("GO FROM a OVER e", "a VID is a quoted string"),
@@ -163,3 +175,9 @@ def test_expected_next():
     assert expected_next("USE s") == {";", "$END"}
     assert expected_next("CREATE TAG t(a int NOT") == {"NULL"}
     assert expected_next("GO GO") == frozenset()
+
+
+def test_the_manual_lists_the_keywords():
+    page = (Path(__file__).parents[2] / "docs/language/syntax.md").read_text(encoding="utf-8")
+    assert f"| Reserved | {' '.join(sorted(RESERVED))} |" in page
+    assert f"| Unreserved | {' '.join(sorted(UNRESERVED))} |" in page
