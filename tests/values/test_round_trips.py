@@ -24,6 +24,17 @@ def test_a_literal_and_a_parameter_give_the_value_back(session, value):
     assert repr(session.execute("RETURN $v AS v", {"v": value}).rows) == repr([(value,)])
 
 
+@pytest.mark.parametrize("value", ["\x080", "\x7f9", "\udcff1", {"`1": 1}], ids=ascii)
+def test_a_digit_after_an_escape_stays_a_digit(session, value):
+    assert session.execute(f"RETURN {to_literal(value)} AS v").rows == [(value,)]
+
+
+@pytest.mark.parametrize("key", ["", "a.b"])
+def test_a_key_that_is_no_name_has_no_literal(key):
+    with pytest.raises(ngqlite.Error, match="no literal"):
+        to_literal({key: 1})
+
+
 @pytest.mark.parametrize(
     ("given_as", "value"),
     [

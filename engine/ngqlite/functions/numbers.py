@@ -23,10 +23,17 @@ def _whole(direction: Callable[[float], int]) -> Callable[[float], float]:
     return lambda x: math.copysign(direction(x), x) if math.isfinite(x) else x
 
 
+def _cube_root(x: float) -> float:
+    """The C library may miss by one place even where the root is exact, as for 27."""
+    root = math.cbrt(x)
+    short = float(f"{root:.12g}")
+    return short if short * short * short == x else root
+
+
 _declare_real("floor", _whole(math.floor), "The greatest whole number not above x.", "-2.5")
 _declare_real("ceil", _whole(math.ceil), "The least whole number not below x.", "2.1")
 _declare_real("sqrt", math.sqrt, "The square root.", "16")
-_declare_real("cbrt", math.cbrt, "The cube root.", "8")
+_declare_real("cbrt", _cube_root, "The cube root.", "27")
 _declare_real("exp", math.exp, "e to the power x.", "0")
 _declare_real("exp2", math.exp2, "2 to the power x.", "10")
 _declare_real("log", math.log, "The natural logarithm.", "e()")

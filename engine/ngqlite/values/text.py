@@ -1,6 +1,7 @@
 """The three ways to write a value: for the console, as nGQL that gives it back, and as `toString()` does."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -97,10 +98,19 @@ def to_text(value: Value) -> str:
     return _TEXT.get(type(value), str)(value)
 
 
-_ESCAPES = {code: f"\\{code:03o}" for code in (*range(32), 127)}
-_ESCAPES |= {0xDC00 + byte: f"\\{byte:03o}" for byte in range(128, 256)}
-_ESCAPES |= {code: f"\\u{code:04x}" for code in (*range(0x80, 0xA1), 0x2028, 0x2029, 0xFEFF)}
+_ESCAPES = {code: f"\\u{code:04x}" for code in (*range(32), *range(0x7F, 0xA1), 0x2028, 0x2029, 0xFEFF)}
 _ESCAPES |= {ord(raw): f"\\{letter}" for raw, letter in zip('\\"\n\t\r', '\\"ntr', strict=True)}
+
+
+def _escaped(text: str) -> str:
+    text = text.translate(_ESCAPES)
+    return text if text.isascii() else re.sub("([\udc80-\udcff])([0-9]?)", _stray_byte, text)
+
+
+def _stray_byte(found: re.Match[str]) -> str:
+    """Only an octal escape gives one byte. A digit after it would be read as part of it, so that is escaped too."""
+    byte, digit = found.groups()
+    return f"\\{ord(byte) - 0xDC00:o}" + (digit and f"\\u{ord(digit):04x}")
 
 
 def _float_literal(number: float) -> str:
@@ -120,7 +130,9 @@ def _moment_literal(moment: Date | DateTime) -> str:
 
 
 def _map_literal(entries: dict[str, Value]) -> str:
-    keys = [name.translate(_ESCAPES).replace("`", "\\140").replace(".", "\\056") for name in entries]
+    if any(not name or "." in name for name in entries):
+        raise UnsupportedError("nGQL has no literal for a map whose key is empty or holds a dot.")
+    keys = [_escaped(name).replace("`", "\\`") for name in entries]
     body = ", ".join([f"`{key}`: {to_literal(item)}" for key, item in zip(keys, entries.values(), strict=True)])
     return f"{{{body}}}" if entries else "MAP{}"
 
@@ -130,7 +142,7 @@ _LITERALS: dict[type, Write] = {
     bool: to_text,
     int: str,
     float: _float_literal,
-    str: lambda text: f'"{text.translate(_ESCAPES)}"',
+    str: lambda text: f'"{_escaped(text)}"',
     list: lambda items: f"[{', '.join(map(to_literal, items))}]" if items else "LIST[]",
     ValueSet: lambda items: f"{{{', '.join(map(to_literal, items))}}}" if items else "SET{}",
     dict: _map_literal,

@@ -10,6 +10,8 @@ from ngqlite.binder.commands.base import Checked, binds
 from ngqlite.binder.context import Context
 from ngqlite_grammar import syntax
 
+__all__ = ["Checked", "bind_command"]
+
 
 def bind_command(statement: syntax.Command, context: Context) -> Checked[syntax.Command]:
     return binds.handler_of(statement)(statement, context)

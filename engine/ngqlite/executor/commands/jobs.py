@@ -39,7 +39,7 @@ def submit_job(command: InSpace[syntax.SubmitJob], run: Run) -> list[Row]:
 @runs(syntax.RebuildIndexes)
 def rebuild_indexes(command: InSpace[syntax.RebuildIndexes], run: Run) -> list[Row]:
     kind = command.statement.kind
-    subject = ",".join(command.statement.names) or f"{command.space.name}_all_{kind}_indexes"
+    subject = ",".join(command.statement.names) or f"all_{kind}_indexes"
     return _submit(run, command.space, _rebuild_command(kind), subject)
 
 
