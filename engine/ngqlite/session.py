@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ngqlite.backend import Backend, Parameters
+from ngqlite.errors import SemanticError
 from ngqlite.result import Result, Stream
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class Session:
 
         Returns the number of rows. On an embedded database, either all are written or none.
         """
+        _expect("names", names, isinstance(names, Sequence) and all(type(name) is str for name in names), "strings")
+        _expect("rows", rows, isinstance(rows, Iterable), "an iterable")
         return self._backend.execute_many(text, names, rows)
 
     def transaction(self) -> AbstractContextManager[None]:
@@ -47,7 +50,7 @@ class Session:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a consistent copy of the database to a new file."""
-        self._backend.save(Path(path))
+        self._backend.save(_path("path", path))
 
     def check(self) -> list[str]:
         """Verify the whole database, and describe each fault found."""
@@ -81,6 +84,7 @@ class Session:
 
     @timeout.setter
     def timeout(self, seconds: float | None) -> None:
+        _expect("timeout", seconds, seconds is None or _is_amount(seconds), "None or a number of seconds")
         self._backend.timeout = seconds
 
     @property
@@ -90,6 +94,7 @@ class Session:
 
     @memory_limit.setter
     def memory_limit(self, size: int | None) -> None:
+        _expect("memory_limit", size, size is None or _is_amount(size), "None or a number of bytes")
         self._backend.memory_limit = size
 
     def __enter__(self) -> Self:
@@ -97,6 +102,20 @@ class Session:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+def _expect(name: str, value: object, is_fit: bool, wanted: str) -> None:
+    if not is_fit:
+        raise SemanticError(f"`{name}' must be {wanted}, which this {type(value).__name__} is not.")
+
+
+def _is_amount(value: object) -> bool:
+    return isinstance(value, int | float) and (0 <= value < 2**63 or value == float("inf"))
+
+
+def _path(name: str, value: str | os.PathLike[str]) -> Path:
+    _expect(name, value, isinstance(value, str | os.PathLike) and isinstance(os.fspath(value), str), "a path")
+    return Path(value)
 
 
 def connect(
@@ -110,6 +129,9 @@ def connect(
     ssl: "SSLContext | None" = None,
 ) -> Session:
     """Open a database file, a scratch database (no target), or a server (`nebula://host:port`)."""
+    _expect("user", user, isinstance(user, str), "a string")
+    _expect("password", password, password is None or isinstance(password, str), "None or a string")
+    _expect("lock_timeout", lock_timeout, _is_amount(lock_timeout), "a number of seconds")
     if isinstance(target, str) and target.startswith("nebula://"):
         from ngqlite.wire import connect_remote
 
@@ -117,7 +139,7 @@ def connect(
 
     from ngqlite.embedded import connect_embedded
 
-    path = None if target is None else Path(target)
+    path = None if target is None else _path("target", target)
     return Session(
         connect_embedded(
             path, strict=strict, user=user, password=password, read_only=read_only, lock_timeout=lock_timeout

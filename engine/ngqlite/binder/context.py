@@ -62,7 +62,7 @@ class Context:
         known = self.space.tags if kind == "tag" else self.space.edges
         if name not in known:
             label = kind.title()
-            raise ExecutionError(f"{label}NotFound: {label}Name `{name}`{suggestion(name, known)}", offset=offset)
+            raise ExecutionError(f"{label}NotFound: {label}Name `{name}`.{suggestion(name, known)}", offset=offset)
         return known[name]
 
     def edge_types(self, names: tuple[str, ...], offset: int | None = None) -> tuple[Schema, ...]:

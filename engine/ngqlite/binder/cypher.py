@@ -7,14 +7,18 @@ from ngqlite.binder.match import CypherScope, bind_match, bind_where
 from ngqlite.binder.pipes import bind_unwound, bind_yield
 from ngqlite.binder.projection import bind_items, check_no_variable_output, project
 from ngqlite.binder.scope import tables_named
-from ngqlite.errors import SemanticError
+from ngqlite.errors import LimitError, SemanticError
 from ngqlite_grammar import syntax
 from ngqlite_grammar.record import walk
 from ngqlite_grammar.syntax import Expr
 
+MAX_CLAUSES = 512
+
 
 def bind_cypher(statement: syntax.Cypher, piped: Relation | None, context: Context) -> Relation:
     returns = statement.returns
+    if len(statement.clauses) > MAX_CLAUSES:
+        raise LimitError(f"A statement may have {MAX_CLAUSES} clauses, but this one has {len(statement.clauses)}.")
     if not statement.clauses and not returns.star and tables_named([item.expr for item in returns.items], context):
         return bind_yield(syntax.Yield(syntax.Yields(returns.items, returns.distinct)), piped, context)
     check_no_variable_output(returns.items, context)

@@ -15,14 +15,21 @@ from ngqlite.storage.fields import (
     TagProperty,
 )
 from ngqlite.values import Type
-from ngqlite_grammar.syntax import Attribute, Binary, Call, Case, Expr, MapOf, Unary
+from ngqlite_grammar.syntax import Attribute, Binary, Call, Case, Expr, Logical, MapOf, Unary
 
+EDGE_KEY = ("src", "dst", "rank", "type")
 _EDGE_FUNCTIONS = {name: name for name in ("src", "dst", "rank", "type", "properties")} | {"typeid": "type_id"}
 _FIELD_TYPES = {"rank": Type.INT, "type_id": Type.INT, "type": Type.STRING, "properties": Type.MAP, "whole": Type.EDGE}
 
 
 def edge_field(edge: EdgeVariable, name: str, context: Context) -> EdgeField:
     return EdgeField(edge, name, _FIELD_TYPES.get(name) or context.space.vid_type.value_type)
+
+
+def edges_differ(first: EdgeVariable, second: EdgeVariable, vid_type: Type) -> Expr:
+    names = EDGE_KEY if len({*first.types, *second.types}) > 1 else EDGE_KEY[:3]
+    pairs = [[EdgeField(edge, name, _FIELD_TYPES.get(name, vid_type)) for edge in (first, second)] for name in names]
+    return Logical("OR", tuple(Binary("!=", *pair) for pair in pairs))
 
 
 def narrowed(expr: Expr, context: Context) -> Expr | None:

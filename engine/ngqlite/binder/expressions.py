@@ -176,6 +176,8 @@ class _Binder:
         if not has_attributes or checked_type(bound) is None:
             types = " and ".join(f"`{static_type(child).name}'" for child in children(bound, Expr))
             message = f"`{self._context.text(written)}' is not a valid expression: it does not apply to {types}."
+            if isinstance(bound, syntax.Call) and (function := find_function(bound.name)):
+                message += f" It is called as {function.usage}."
             raise SemanticError(message, offset=written.offset)
 
     def _folded(self, bound: Expr, written: Expr) -> Expr:
@@ -197,6 +199,8 @@ class _Binder:
             message = "result of {} cannot be represented as an integer"
         elif value is DIV_BY_ZERO:
             message = "Divide by 0 in `{}'"
+        elif value is BAD_TYPE and isinstance(written, syntax.Binary) and written.operator == "=~":
+            message = "The regular expression in `{}' is malformed."
         elif value is BAD_TYPE:
             message = "Type error `{}'"
         else:
@@ -215,4 +219,4 @@ def _check_call(call: syntax.Call) -> None:
         hint = f" It is called as {known.usage}."
     else:
         hint = suggestion(call.name, [each.name for each in all_functions()] + [each.name for each in all_aggregates()])
-    raise QuerySyntaxError(f"Unknown function  near `{call.name}'{hint}", offset=call.offset)
+    raise QuerySyntaxError(f"Unknown function  near `{call.name}'.{hint}", offset=call.offset)

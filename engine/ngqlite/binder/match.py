@@ -20,12 +20,12 @@ from ngqlite.binder.bound import (
     WholeVertex,
 )
 from ngqlite.binder.context import Context
-from ngqlite.binder.elements import edge_field, narrowed
+from ngqlite.binder.elements import EDGE_KEY, edge_field, edges_differ, narrowed
 from ngqlite.binder.expressions import bind_expression
 from ngqlite.binder.native import ways_over
 from ngqlite.binder.scope import Scope, column_of, variable_table
 from ngqlite.binder.typing import is_condition, static_type
-from ngqlite.errors import SemanticError, suggestion
+from ngqlite.errors import LimitError, SemanticError, suggestion
 from ngqlite.storage.fields import Column, Constant, EdgeProperty, EdgeVariable, HasTag, TagProperty
 from ngqlite.storage.query import Way
 from ngqlite.values import Type
@@ -33,7 +33,8 @@ from ngqlite_grammar import syntax
 from ngqlite_grammar.record import Record
 from ngqlite_grammar.syntax import Binary, Call, Expr, Logical
 
-_EDGE_KEY = ("src", "dst", "rank", "type")
+# Planning compares each edge with each other.
+MAX_PATTERN_NODES = 64
 
 
 class Link(Record):
@@ -165,6 +166,8 @@ class _Patterns:
         self._edge_names: set[str] = set()
 
     def bind(self, patterns: Sequence[syntax.Pattern], as_paths: bool = False) -> tuple[Chain, ...]:
+        if sum(len(pattern.nodes) for pattern in patterns) > MAX_PATTERN_NODES:
+            raise LimitError(f"One MATCH may have {MAX_PATTERN_NODES} nodes. Use a variable length, or several.")
         return tuple(self._chain(pattern, as_paths or pattern.variable is not None) for pattern in patterns)
 
     def path(self, chain: Chain) -> WholePath:
@@ -281,7 +284,7 @@ class _Patterns:
         if link.edges:
             self.conditions.append(Binary("==", link.edges, known))
             return
-        key = {part: narrowed(call := Call(part, (known,)), self._context) or call for part in _EDGE_KEY}
+        key = {part: narrowed(call := Call(part, (known,)), self._context) or call for part in EDGE_KEY}
         # This one is implied by the others, and gives the planner a place to start.
         self.conditions.append(Binary("IN", left, syntax.ListOf((key["src"], key["dst"]))))
         self.conditions += [Binary("==", edge_field(link.edge, part, self._context), key[part]) for part in key]
@@ -292,10 +295,8 @@ class _Patterns:
                 continue
             if first.edges or second.edges:
                 self.conditions.append(DistinctEdges((self._leg(first), self._leg(second))))
-                continue
-            parts = _EDGE_KEY if len({*first.edge.types, *second.edge.types}) > 1 else _EDGE_KEY[:3]
-            pairs = [[edge_field(link.edge, part, self._context) for link in (first, second)] for part in parts]
-            self.conditions.append(Logical("OR", tuple(Binary("!=", *pair) for pair in pairs)))
+            else:
+                self.conditions.append(edges_differ(first.edge, second.edge, self._context.space.vid_type.value_type))
 
 
 def _is_edge_list(value: Expr) -> bool:

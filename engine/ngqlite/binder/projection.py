@@ -36,6 +36,9 @@ def check_no_variable_output(items: Sequence[syntax.Item], context: Context) -> 
 def bind_items(items: Sequence[syntax.Item], scope: Scope, *, aggregates: bool = False) -> list[Output]:
     context = scope.context
     check_no_variable_output(items, context)
+    for node in (node for item in items for node in walk(item.expr, Expr) if not scope.has_variables):
+        if isinstance(node, syntax.Call) and node.name.lower() == "uuid":
+            raise SemanticError("Not supported expression `uuid()' in YIELD. RETURN takes it.", offset=node.offset)
     return [
         Output(column_name(item, context), bind_expression(item.expr, scope, aggregates=aggregates)) for item in items
     ]

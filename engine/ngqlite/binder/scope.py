@@ -6,7 +6,7 @@ from ngqlite.binder.bound import Relation
 from ngqlite.binder.context import Context
 from ngqlite.catalog.model import Property, Schema
 from ngqlite.errors import SemanticError, suggestion
-from ngqlite_grammar import syntax
+from ngqlite_grammar import KEYWORDS, syntax
 from ngqlite_grammar.record import walk
 from ngqlite_grammar.syntax import Expr
 
@@ -58,6 +58,8 @@ def column_of(table: Relation | None, expr: syntax.InputColumn | syntax.Variable
     names = table.columns if table else ()
     if table is None or expr.name not in names:
         hint = suggestion(expr.name, names)
+        if expr.name.upper() in KEYWORDS and expr.name in map(str.lower, names):
+            hint += " A keyword keeps its case only in backticks."
         raise SemanticError(f"`{context.text(expr)}', not exist prop `{expr.name}'.{hint}", offset=expr.offset)
     return table.outputs[names.index(expr.name)].expr
 

@@ -42,6 +42,9 @@ def checked_type(expr: Expr) -> Type | None:
         case syntax.Logical():
             fits = all(binary_type(expr.operator, Type.BOOL, static_type(operand)) for operand in expr.operands)
             return Type.BOOL if fits else None
+        case syntax.Case(subject=None):
+            tests = [static_type(test) for test, _ in expr.branches]
+            return Type.ANY if all(is_condition(kind) or kind is Type.LIST for kind in tests) else None
         case syntax.Cast():
             return cast_type(expr.type, static_type(expr.operand))
         case syntax.Call():

@@ -61,6 +61,7 @@ class RequestRunner:
         variables: dict[str, Shape] = {}
         last = len(request.plans) - 1
         for number, plans in enumerate(request.plans):
+            room = run.room
             situation: tuple[Any, ...] = run.session.space, *kinds, *variables.items()
             while True:
                 run.catalog = run.connection.begin()
@@ -76,6 +77,7 @@ class RequestRunner:
                     run.check()
             if number < last:
                 _finish(prepared.bound, batches, variables, run)
+                run.room = run.room if prepared.bound.stages[-1].into else room
         assert prepared is not None
         return Answer(prepared.bound.headers, batches)
 
@@ -88,9 +90,8 @@ class RequestRunner:
             if error.offset is not None and text != request.text:
                 # The offset is that of another text of this shape.
                 error.offset = None
-                bind_statement(
-                    self.cache.parsed(text).tree.statements[number], self._context(arguments, variables, run)
-                )
+                statement = self.cache.parsed(text).tree.statements[number]
+                bind_statement(statement, self._context(arguments, variables, run))
             raise
         return PreparedStatement(bound, self.disabled_rules)
 

@@ -1,15 +1,17 @@
 """Turns plan nodes into operators. Each topic registers a function for each of its nodes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from time import perf_counter
 from typing import Any, TypeVar
 
 from ngqlite.catalog.model import Space
-from ngqlite.executor.expressions import Compiled, compile_expression
+from ngqlite.executor.expressions import Compiled, compile_expression, weighed
 from ngqlite.executor.run import Batch, Operator, Run
 from ngqlite.planner import nodes
 from ngqlite.planner.nodes import PlanNode
+from ngqlite.storage.fields import Field
+from ngqlite.values import Value
 from ngqlite_grammar.syntax import Expr
 
 Node = TypeVar("Node", bound=PlanNode)
@@ -68,6 +70,21 @@ class Builder:
     def compile(self, expr: Expr, source: PlanNode | None = None) -> Compiled:
         """`expr` for the rows of `source`."""
         return compile_expression(expr, source.fields if source else (), self.build)
+
+    def compile_values(self, exprs: Iterable[Expr], source: PlanNode) -> Callable[[Batch, Run], list[list[Value]]]:
+        """For each expression, its values on a batch of the rows of `source`."""
+        computers = [
+            self.compile(expr, source) if isinstance(expr, Field) else weighed(self.compile(expr, source))
+            for expr in exprs
+        ]
+
+        def columns(rows: Batch, run: Run) -> list[list[Value]]:
+            room = run.room
+            values = [[compute(row, run) for row in rows] for compute in computers]
+            run.room = room
+            return values
+
+        return columns
 
     def metered(self, node: object, operator: Operator) -> Operator:
         if self._meters is None:

@@ -9,6 +9,7 @@ from ngqlite.binder import bound
 from ngqlite.binder.expressions import is_pure
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.run import Batch, Operator, Run
+from ngqlite.executor.weights import CONTAINERS, within_bounds
 from ngqlite.functions import find_function
 from ngqlite.planner.nodes import PlanNode, Subplan
 from ngqlite.result import Row
@@ -27,6 +28,7 @@ from ngqlite.values import (
     type_of,
 )
 from ngqlite.values.access import attribute, slice_of, subscript
+from ngqlite.values.arithmetic import add
 from ngqlite.values.casts import cast
 from ngqlite.values.operators import BINARY, LOGICAL, UNARY, truth
 from ngqlite_grammar import syntax
@@ -35,6 +37,8 @@ from ngqlite_grammar.syntax import Expr
 
 Compiled = Callable[[Row, Run], Value]
 BuildPlan = Callable[[PlanNode], Operator]
+
+_LONG_TEXT = 1000
 
 
 def compile_expression(expr: Expr, layout: Sequence[Expr] = (), build: BuildPlan | None = None) -> Compiled:
@@ -45,7 +49,7 @@ def compile_expression(expr: Expr, layout: Sequence[Expr] = (), build: BuildPlan
 
 def evaluate(expr: Expr, arguments: Mapping[int | str, Value]) -> Value:
     """The value of an expression that reads no row, for the binder."""
-    stand_in = SimpleNamespace(arguments=arguments, memo={}, check=lambda: None, hold=lambda rows: None)
+    stand_in = SimpleNamespace(arguments=arguments, memo={}, room=None, check=lambda: None, hold=lambda rows: None)
     return compile_expression(expr)((), as_type(Run, stand_in))
 
 
@@ -53,11 +57,24 @@ def picker(layout: Sequence[Expr], fields: Sequence[Expr]) -> Callable[[Batch], 
     """Turns rows of `layout` into rows of `fields`."""
     if tuple(layout) == tuple(fields):
         return lambda rows: rows
-    places = [layout.index(field) for field in fields]
+    known = {field: place for place, field in enumerate(layout)}
+    places = [known[field] for field in fields]
     start = places[0] if places else 0
     is_slice = places == list(range(start, start + len(places)))
     pick = itemgetter(slice(start, start + len(places))) if is_slice else itemgetter(*places)
     return lambda rows: list(map(pick, rows))
+
+
+def weighed(compute: Compiled) -> Compiled:
+    """For values that stay in memory for a while: the large ones count against the budget as they are made."""
+
+    def hold(row: Row, run: Run) -> Value:
+        value = compute(row, run)
+        if type(value) in CONTAINERS or (type(value) is str and len(value) > _LONG_TEXT):
+            run.hold([value])
+        return value
+
+    return hold
 
 
 def holds(value: Value, lenient: bool = False) -> bool:
@@ -93,6 +110,8 @@ def _compile(expr: Expr, places: Mapping[Expr, int], width: int, build: BuildPla
             return _call(UNARY[operator], [part(operand)])
         case syntax.Binary("IN" | "NOT IN" as operator, left, right) if _is_fixed(right):
             return _membership(operator, part(left), part(right))
+        case syntax.Binary("+", left, right):
+            return _call(_plus, [part(left), part(right)])
         case syntax.Binary(operator, left, right):
             return _call(BINARY[operator], [part(left), part(right)])
         case syntax.Logical(operator, operands):
@@ -112,12 +131,12 @@ def _compile(expr: Expr, places: Mapping[Expr, int], width: int, build: BuildPla
         case syntax.Exists(operand):
             return _call(lambda value: value if value is BAD_TYPE else not is_missing(value), [part(operand)])
         case syntax.ListOf(items):
-            return _call(lambda *values: list(values), list(map(part, items)))
+            return _call(lambda *values: within_bounds(list(values)), list(map(part, items)))
         case syntax.SetOf(items):
-            return _call(lambda *values: ValueSet(values), list(map(part, items)))
+            return _call(lambda *values: within_bounds(ValueSet(values)), list(map(part, items)))
         case syntax.MapOf(entries):
             named = [(name, part(value)) for name, value in entries]
-            return lambda row, run: {name: value(row, run) for name, value in named}
+            return lambda row, run: within_bounds({name: value(row, run) for name, value in named})
         case syntax.Case(subject, branches, default):
             pairs = [(part(test), part(result)) for test, result in branches]
             return _case(part(subject) if subject else None, pairs, part(default or Constant(None)))
@@ -142,6 +161,13 @@ def _call(function: Callable[..., Value], arguments: Sequence[Compiled]) -> Comp
         left, right = arguments
         return lambda row, run: function(left(row, run), right(row, run))
     return lambda row, run: function(*[argument(row, run) for argument in arguments])
+
+
+def _plus(left: Value, right: Value) -> Value:
+    total = add(left, right)
+    # Checking only when a list grows by a large share keeps a loop of appends from looking at every item each time.
+    is_leap = type(left) is list and type(right) is list and 4 * min(len(left), len(right)) >= len(total)
+    return within_bounds(total) if is_leap else total
 
 
 def _is_fixed(expr: Expr) -> bool:
@@ -251,15 +277,18 @@ def _reduction(initial: Compiled, step: Compiled) -> Callable[[Iterator[Row], Ro
 
 
 def _comprehension(condition: Compiled, result: Compiled) -> Callable[[Iterator[Row], Row, Run], Value]:
+    item = weighed(result)
+
     def collect(rows: Iterator[Row], outer: Row, run: Run) -> Value:
-        values = []
+        room, values = run.room, []
         for row in rows:
             keep = truth(condition(row, run))
             if keep is True:
-                values.append(result(row, run))
+                values.append(item(row, run))
             elif is_bad(keep):
                 return BAD_TYPE
-        return values
+        run.room = room
+        return within_bounds(values)
 
     return collect
 
@@ -304,7 +333,9 @@ def _are_distinct(*legs: Edge | list[Edge]) -> bool:
 
 def _subplan(expr: Subplan, operator: Operator, arguments: Sequence[Compiled]) -> Compiled:
     def query(row: Row, run: Run) -> Value:
-        batches = operator(run, [tuple([argument(row, run) for argument in arguments])])
-        return any(batches) if expr.test else [path for batch in batches for (path,) in batch]
+        room, batches = run.room, operator(run, [tuple([argument(row, run) for argument in arguments])])
+        found = any(batches) if expr.test else [path for (path,) in run.gather(batches)]
+        run.room = room
+        return found
 
     return query

@@ -6,6 +6,7 @@ from ngqlite.executor.building import Builder, builds
 from ngqlite.executor.expressions import picker
 from ngqlite.executor.grouping import distinct
 from ngqlite.executor.run import Batch, Operator, Run
+from ngqlite.executor.strides import check_length
 from ngqlite.executor.tables import drawn, page
 from ngqlite.planner import nodes
 
@@ -29,6 +30,7 @@ def _walk(node: nodes.Walk, builder: Builder) -> Operator:
         for number in range(node.count):
             if not frontier:
                 return
+            check_length(number + 1)
             is_last = number == node.count - 1
             reached = []
             for batch in edges_of(number, frontier, run):

@@ -6,6 +6,7 @@ from itertools import chain
 from ngqlite.executor.building import Builder, builds
 from ngqlite.executor.expressions import picker
 from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Operator, Run, in_batches
+from ngqlite.executor.weights import CONTAINERS, within_bounds
 from ngqlite.functions import find_aggregate
 from ngqlite.functions.registry import Accumulator
 from ngqlite.planner import nodes
@@ -53,16 +54,15 @@ def _set_operation(node: nodes.SetOperation, builder: Builder) -> Operator:
 
 
 class _OnceEach:
-    """An aggregate with DISTINCT."""
+    """An aggregate with DISTINCT. It is given only values that it has not `seen`."""
 
     def __init__(self, inner: Accumulator) -> None:
         self._inner = inner
-        self._seen: set[Hashable] = set()
+        self.seen: set[Hashable] = set()
 
     def add(self, value: Value) -> None:
-        if (key := identity_key(value)) not in self._seen:
-            self._seen.add(key)
-            self._inner.add(value)
+        self.seen.add(identity_key(value))
+        self._inner.add(value)
 
     def result(self) -> Value:
         return self._inner.result()
@@ -75,11 +75,27 @@ def _starter(call: AggregateCall) -> Callable[[], Accumulator]:
 
 
 def _computer(exprs: list[Expr], source: nodes.PlanNode, builder: Builder) -> Callable[[Batch, Run], Batch]:
-    if all(expr in source.fields for expr in exprs):
+    if set(exprs) <= set(source.fields):
         pick = picker(source.fields, exprs)
         return lambda rows, run: pick(rows)
-    values = [builder.compile(expr, source) for expr in exprs]
-    return lambda rows, run: [tuple([value(row, run) for value in values]) for row in rows]
+    columns_of = builder.compile_values(exprs, source)
+    return lambda rows, run: list(zip(*columns_of(rows, run), strict=True))
+
+
+def _accumulate(call: AggregateCall, accumulators: list[Accumulator], values: list[Value], run: Run) -> None:
+    kept = []
+    for accumulator, value in zip(accumulators, values, strict=True):
+        if type(accumulator) is not _OnceEach:
+            accumulator.add(value)
+        elif (key := identity_key(value)) not in accumulator.seen:
+            accumulator.add(value)
+            kept.append((key, value))
+    run.hold(values if call.name.startswith("collect") and not call.distinct else kept)
+
+
+def _result(accumulator: Accumulator) -> Value:
+    result = accumulator.result()
+    return within_bounds(result) if type(result) in CONTAINERS else result
 
 
 @builds(nodes.Aggregate)
@@ -89,8 +105,7 @@ def _aggregate(node: nodes.Aggregate, builder: Builder) -> Operator:
         return lambda run, feed: distinct((keys_of(batch, run) for batch in source(run, feed)), run)
     calls = [call for _, call in node.aggregates]
     starters = list(map(_starter, calls))
-    arguments = [builder.compile(call.argument or Constant(1), node.input) for call in calls]
-    keeps_values = [call.name.startswith("collect") for call in calls]
+    arguments_of = builder.compile_values([call.argument or Constant(1) for call in calls], node.input)
 
     def aggregate(run: Run, feed: Batch) -> Iterator[Batch]:
         groups: dict[Hashable, tuple[Row, list[Accumulator]]] = {}
@@ -104,12 +119,8 @@ def _aggregate(node: nodes.Aggregate, builder: Builder) -> Operator:
                     fresh.append(group)
                 members.append(group[1])
             run.hold(fresh)
-            for place, argument in enumerate(arguments):
-                values = [argument(row, run) for row in batch]
-                for accumulators, value in zip(members, values, strict=True):
-                    accumulators[place].add(value)
-                if keeps_values[place]:
-                    run.hold(values)
-        return in_batches(((*key, *[each.result() for each in results]) for key, results in groups.values()), run)
+            for place, values in enumerate(arguments_of(batch, run)):
+                _accumulate(calls[place], [accumulators[place] for accumulators in members], values, run)
+        return in_batches(((*key, *map(_result, results)) for key, results in groups.values()), run)
 
     return aggregate

@@ -59,9 +59,11 @@ def _optional_join(node: nodes.OptionalJoin, builder: Builder) -> Operator:
 
     def join_in_order(run: Run, feed: Batch) -> Iterator[Batch]:
         for batch in left(run, feed):
+            room = run.room
             found: list[Batch] = [[] for _ in batch]
             for row in run.gather(right(run, pick([(*row, number) for number, row in enumerate(batch)]))):
                 found[row[0]].append(row[1:])
+            run.room = room
             yield [row + more for row, matches in zip(batch, found, strict=True) for more in matches or [nulls]]
 
     # Keeping the order of an earlier ORDER BY costs memory, and a LIMIT above has to wait for a whole batch.

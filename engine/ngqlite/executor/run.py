@@ -1,7 +1,6 @@
 """The state of a session, and of one request while it runs."""
 
 import os
-import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -9,9 +8,10 @@ from typing import Any
 
 from ngqlite.catalog.model import Catalog
 from ngqlite.errors import CancelledError, LimitError
+from ngqlite.executor.weights import size_of
 from ngqlite.result import Row
 from ngqlite.storage import Connection
-from ngqlite.values import Edge, Path, Value, ValueSet, Vertex
+from ngqlite.values import Value
 
 Batch = list[Row]
 # An operator is given the rows that its `Start` node stands for, and gives batches that are never empty.
@@ -60,7 +60,10 @@ class SessionState:
 
 
 class Run:
-    """`arguments` holds the request's literals and parameters, and `tables` its variables."""
+    """`arguments` holds the request's literals and parameters, and `tables` its variables.
+
+    `room` is what is left of its memory budget. An operator that lets go of rows puts back the room that it found.
+    """
 
     __slots__ = (
         "arguments",
@@ -94,7 +97,7 @@ class Run:
         """Count rows that stay in memory against the request's budget. One of them stands for all."""
         self.check()
         if self.room is not None and rows:
-            self.room -= len(rows) * _size(rows[-1])
+            self.room -= len(rows) * size_of(rows[-1])
             if self.room < 0:
                 raise LimitError("The query went past its memory limit. Narrow it, or raise the limit.")
 
@@ -106,24 +109,6 @@ class Run:
                 self.hold(batch)
             rows += batch
         return rows
-
-
-def _size(value: Value) -> int:
-    """Roughly the bytes that a value takes."""
-    size = sys.getsizeof(value)
-    if isinstance(value, Vertex):
-        return size + _size(value.tags)
-    if isinstance(value, Edge):
-        return size + _size(value.props)
-    if isinstance(value, Path):
-        return size + _size(value.vertices) + _size(value.edges)
-    if isinstance(value, dict):
-        return size + sum(map(_size, value.values()))
-    if isinstance(value, tuple):
-        return size + sum(map(_size, value))
-    if isinstance(value, list | ValueSet) and value:
-        return size + len(value) * _size(next(iter(value)))
-    return size
 
 
 def in_batches(rows: Iterable[Row], run: Run) -> Iterator[Batch]:

@@ -59,11 +59,11 @@ def _filter(node: nodes.Filter, builder: Builder) -> Operator:
 @builds(nodes.Compute)
 def _compute(node: nodes.Compute, builder: Builder) -> Operator:
     source = builder.build(node.input)
-    values = [builder.compile(expr, node.input) for _, expr in node.values]
+    columns_of = builder.compile_values([expr for _, expr in node.values], node.input)
 
     def compute(run: Run, feed: Batch) -> Iterator[Batch]:
         for batch in source(run, feed):
-            yield [(*row, *[value(row, run) for value in values]) for row in batch]
+            yield list(map(tuple.__add__, batch, zip(*columns_of(batch, run))))  # noqa: B905 (hot path)
 
     return compute
 

@@ -10,7 +10,7 @@ from ngqlite.catalog.model import Schema
 from ngqlite.planner.building import conjuncts, key_column
 from ngqlite.planner.nodes import Aggregate, Join, PlanNode, Read, Seek, Start
 from ngqlite.storage.conditions import translates
-from ngqlite.storage.fields import Column, EdgeProperty, HasTag, TagProperty, anchors_of, fields_of
+from ngqlite.storage.fields import Column, EdgeProperty, Field, HasTag, TagProperty, anchors_of, fields_of
 from ngqlite.storage.query import ScanEdges, ScanTag, Step, Way
 from ngqlite.values import Type
 from ngqlite_grammar.syntax import Binary, Expr, Logical
@@ -70,7 +70,7 @@ def node_entry(vid: Column, place: int, node: PlanNode, conditions: Sequence[Exp
 
 def _tag_entry(vid: Column, place: int, tag: Schema, node: PlanNode, conditions: Sequence[Expr]) -> Entry:
     scan = ScanTag((Way(tag),), vid)
-    fields = [f for f in fields_of(*conditions) if isinstance(f, TagProperty) and f.vid == vid and f.tag == tag]
+    fields = [f for f in _fields(conditions) if isinstance(f, TagProperty) and f.vid == vid and f.tag == tag]
     indexed = [field for field in fields if field.property.name in _leading_columns(tag)]
     cost = _scan_cost(fields, indexed, conditions) or Cost.TAG_SCAN
     if cost > Cost.INDEX_EQUALITY:
@@ -90,7 +90,7 @@ def _edge_entries(chain: Chain, node: PlanNode, conditions: Sequence[Expr]) -> I
         left, right = chain.nodes[place : place + 2]
         if link.hops is not None or left == right:
             continue
-        fields = [f for f in fields_of(*conditions) if isinstance(f, EdgeProperty) and f.edge == link.edge]
+        fields = [f for f in _fields(conditions) if isinstance(f, EdgeProperty) and f.edge == link.edge]
         indexed = [f for f in fields if all(f.name in _leading_columns(schema) for schema in link.edge.types)]
         cost = _scan_cost(fields, indexed, conditions)
         scan = Read(Start(), (ScanEdges(link.ways, left, link.edge, right),))
@@ -99,13 +99,17 @@ def _edge_entries(chain: Chain, node: PlanNode, conditions: Sequence[Expr]) -> I
         yield Entry(cost, place, place + 1, lambda node, scan=scan: _joined(node, scan))  # type: ignore[misc]
 
 
+def _fields(conditions: Sequence[Expr]) -> list[Field]:
+    return list(dict.fromkeys(fields_of(*conditions)))
+
+
 def _leading_columns(schema: Schema) -> set[str]:
     return {index.fields[0][0] for index in schema.indexes if index.fields}
 
 
 def _scan_cost(fields: Sequence[Expr], indexed: Sequence[Expr], conditions: Sequence[Expr]) -> Cost | None:
     costs = []
-    for condition in conditions:
+    for condition in conditions if fields else ():
         used = set(fields_of(condition))
         if not used or not used.issubset(fields):
             continue

@@ -43,14 +43,15 @@ def lay_out(node: PlanNode, needed: Layout = ()) -> PlanNode:
             step = lay_out(node.step, _unique((*needed, node.far, *node.carried)))
             return node.laid_out(step.fields, input=_having(node.input, (node.start, *node.carried)), step=step)
         case nodes.Compute():
-            node = node.replace(values=tuple(value for value in node.values if value[0] in needed))
+            asked = set(needed)
+            node = node.replace(values=tuple(value for value in node.values if value[0] in asked))
             if not node.values:
                 return _having(node.input, needed)
         case nodes.PathOperator():
             node = _with_strides(node, node.edges in needed)
     assert isinstance(node, nodes.Operator)
     wanted = (*needed, *fields_of(*children(node, Expr)))
-    source = _having(node.input, (field for field in wanted if field not in node.adds()))
+    source = _having(node.input, _without(wanted, node.adds()))
     return node.laid_out(source.fields + node.adds(), input=source)
 
 
@@ -58,12 +59,17 @@ def _unique(fields: Iterable[Expr]) -> Layout:
     return tuple(dict.fromkeys(fields))
 
 
+def _without(fields: Iterable[Expr], others: Iterable[Expr]) -> Layout:
+    excluded = set(others)
+    return tuple(field for field in fields if field not in excluded)
+
+
 def _having(node: PlanNode, wanted: Iterable[Expr]) -> PlanNode:
     """`node`, with whatever must come after it to give all the `wanted` fields."""
     fields = _unique(wanted)
     if elements := tuple(field for field in fields if isinstance(field, WholeVertex | WholePath)):
         parts = [part for element in elements for part in children(element, Expr)]
-        source = _having(node, [*(field for field in fields if field not in elements), *parts])
+        source = _having(node, [*_without(fields, elements), *parts])
         return nodes.Load(source, elements).laid_out(source.fields + elements)
     if not isinstance(node, Read) and any(isinstance(field, VertexField) for field in fields):
         node = Read(node, ())
@@ -81,10 +87,10 @@ def read_parts(node: Read, fields: Layout) -> tuple[tuple[Column, ...], Layout, 
     fetched = tuple(field for field in fields if isinstance(field, VertexField) or anchors_of(field) <= bound)
     taken = taken_by(node.steps) | (anchors_of(*fetched) - bound)
     seeds = tuple(sorted((anchor for anchor in taken if isinstance(anchor, Column)), key=lambda column: column.id))
-    if all(field in fetched or field in seeds for field in fields):
+    if not _without(fields, fetched + seeds):
         # SQLite can hand the seeds back, which is cheaper than putting two rows together.
         return seeds, (), fields
-    return seeds, tuple(field for field in fields if field not in fetched), fetched
+    return seeds, _without(fields, fetched), fetched
 
 
 def _read(node: Read, needed: Layout) -> PlanNode:
@@ -94,7 +100,7 @@ def _read(node: Read, needed: Layout) -> PlanNode:
 
 def _split(fields: Layout, left: PlanNode) -> tuple[Layout, Layout]:
     own = tuple(field for field in fields if anchors_of(field) <= left.bound)
-    return own, tuple(field for field in fields if field not in own)
+    return own, _without(fields, own)
 
 
 def _join(node: nodes.Join, needed: Layout) -> PlanNode:

@@ -11,8 +11,8 @@ _CACHED_VIDS = 2**18
 
 
 @lru_cache(maxsize=_CACHED_VIDS)
-def _string_number(vid: str) -> int:
-    data = vid.encode("utf-8", "surrogatepass")
+def _string_number(vid: str | bytes) -> int:
+    data = vid if isinstance(vid, bytes) else vid.encode("utf-8", "surrogatepass")
     # NebulaGraph cannot tell a string of eight bytes from an integer, so it does not hash one.
     if len(data) == 8:
         return int.from_bytes(data, "little")
@@ -33,7 +33,7 @@ def partition_of(vid: object, partition_num: object) -> int | None:
         return None
     if type(vid) is int:
         return (vid & MASK) % partition_num + 1
-    return _string_number(vid) % partition_num + 1 if type(vid) is str else None
+    return _string_number(vid) % partition_num + 1 if type(vid) is bytes or type(vid) is str else None
 
 
 def fits(space: Space, vid: object) -> bool:

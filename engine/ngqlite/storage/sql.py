@@ -56,7 +56,7 @@ class Select:
         self._tables = [table] if table else []
         self._conditions: list[str] = []
         self._columns: dict[Column, Term] = {}
-        self._parts: dict[Column, str] = {}
+        self._parts: dict[Expr, str] = {}
         self._tags: dict[tuple[Column, int], _TagTable] = {}
         self._edges: dict[EdgeVariable, EdgeTable] = {}
         self._scanned: str | None = None
@@ -139,10 +139,12 @@ class Select:
             partition = self._parts[column]
         elif count == 1:
             partition = "1"
+        elif column.type is Type.STRING:
+            # As bytes, since sqlite3 cannot hand a function text that is not UTF-8.
+            partition = f"ngq_part(CAST({value} AS BLOB), {count})"
         else:
             # Arithmetic is much cheaper than a call into Python.
-            plain = f"WHEN {value} >= 0 THEN {value} % {count} + 1 " if column.type is Type.INT else ""
-            partition = f"CASE {plain}WHEN {value} IS NOT NULL THEN ngq_part({value}, {count}) END"
+            partition = f"CASE WHEN {value} < 0 THEN ngq_part({value}, {count}) ELSE {value} % {count} + 1 END"
         return [f"{part} = {partition}", f"{vid} = {value}"]
 
     def _scan_tag(self, step: ScanTag, tag: Schema) -> None:
@@ -223,17 +225,22 @@ class Select:
             else:
                 terms[column] = aggregate_term(call, self._stored_term(call.argument), stored_type(call.argument))
         alias = self._alias()
+        # Hashing a string again to find its partition would take a call into Python.
+        hashed = [(column, key) for column, key in step.keys if key in self._parts and column.type is Type.STRING]
+        parts = {column: (self._parts[key], f"p{number}") for number, (column, key) in enumerate(hashed)}
         selected: list[str] = []
         outer: dict[Column, Term] = {}
         for column, term in terms.items():
             names = [f"g{len(selected) + number}" for number in range(len(term.sql))]
             selected += [f"{sql} AS {name}" for sql, name in zip(term.sql, names, strict=True)]
             outer[column] = Term(tuple(f"{alias}.{name}" for name in names), term.decode)
+        selected += [f"{sql} AS {name}" for sql, name in parts.values()]
         inner = self.text(selected, distinct=not step.aggregates)
         if keys and step.aggregates:
             inner += f" GROUP BY {', '.join(keys)}"
         self._start_from(f"({inner}) AS {alias}")
         self._columns = outer
+        self._parts = {column: f"{alias}.{name}" for column, (_, name) in parts.items()}
 
     def _top(self, step: Top) -> None:
         # NULL is nGQL's largest value and SQL's smallest.

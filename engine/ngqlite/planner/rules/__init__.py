@@ -13,12 +13,14 @@ from ngqlite.planner.rules.hash_join import hash_join
 from ngqlite.planner.rules.join_reads import join_reads
 from ngqlite.planner.rules.push_filters import push_filters
 from ngqlite.planner.rules.push_limits import push_limits
+from ngqlite.planner.rules.unroll_paths import unroll_paths
 from ngqlite_grammar.record import map_children
 
 Rule = Callable[[PlanNode], PlanNode]
 
 # Each phase is one pass from the leaves to the root. The last grows reads upwards, one node at a time.
 PHASES: tuple[tuple[Rule, ...], ...] = (
+    (unroll_paths,),
     (push_filters,),
     (filter_while_expanding, hash_join),
     (filter_in_sql, join_reads, group_in_sql, push_limits),
