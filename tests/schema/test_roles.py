@@ -1,9 +1,12 @@
 """Every kind of statement, as every role."""
 
+import subprocess
+import sys
+
 import pytest
 
 import ngqlite
-from ngqlite.errors import PermissionDeniedError
+from ngqlite.errors import PermissionDeniedError, SessionError
 
 RANKS = ["nobody", "guest", "user", "dba", "admin", "root"]
 LEAST_RANKS = {
@@ -122,12 +125,13 @@ def test_listings_show_only_what_the_user_may_know(sessions):
         guest.execute("USE othr")
 
 
-def test_a_dropped_user_can_run_nothing(root, path):
+def test_a_dropped_users_session_does_not_pass_to_a_new_user_of_the_same_name(root, path):
     root.execute("CREATE USER ada")
     with ngqlite.connect(path, user="ada", password="") as ada:
         assert is_allowed(ada, "YIELD 1")
-        root.execute("DROP USER ada")
-        assert not is_allowed(ada, "YIELD 1")
+        root.execute("DROP USER ada; CREATE USER ada; GRANT DBA ON s TO ada")
+        with pytest.raises(SessionError):
+            ada.execute("YIELD 1")
 
 
 def test_a_role_does_not_pass_to_a_new_space_of_the_same_name(root, path):
@@ -148,3 +152,12 @@ def test_only_the_current_password_logs_in_and_none_is_stored(root, path):
             ngqlite.connect(path, user="ada", password=wrong)
         assert refusal.value.code == -1001
     assert not any(b"secret" in file.read_bytes() for file in path.parent.iterdir())
+
+
+def test_a_user_dropped_by_another_process_can_run_nothing(root, path):
+    root.execute("CREATE USER ada")
+    with ngqlite.connect(path, user="ada", password="") as ada:
+        assert is_allowed(ada, "YIELD 1")
+        drop = "import sys, ngqlite; ngqlite.connect(sys.argv[1]).execute('DROP USER ada')"
+        subprocess.run([sys.executable, "-c", drop, path], check=True)
+        assert not is_allowed(ada, "YIELD 1")

@@ -23,7 +23,8 @@ INTRODUCTION = """\
 <!-- Generated from the functions' declarations by `python tests/support/function_reference.py`. -->
 
 Names ignore case. An argument of the wrong type is a `SemanticError` if its type is known before the statement runs,
-and gives `BAD_TYPE` otherwise. A NULL argument gives NULL, unless the description says otherwise.
+and gives `BAD_TYPE` otherwise. A NULL argument gives NULL, unless the description says otherwise. It is a wrong type
+in `range`, and after the text in `left`, `right`, `substr` and `split`.
 [Expressions](expressions.md) has `all`, `any`, `single`, `none`, `exists` and `reduce`, which are not functions.
 """
 

@@ -47,6 +47,7 @@ def test_accepted(declared, value, stored):
         (STRING, "\udcff", "type"),
         (PropertyType("date"), DateTime(2000, 1, 1), "type"),
         (PropertyType("datetime"), Date(2000, 1, 1), "type"),
+        (POINT, Geography("point", (0, 91)), "type"),
         (POINT, Geography("linestring", [(0, 0), (1, 1)]), "type"),
         (PropertyType("list", of=INT8), [None], "type"),
         (PropertyType("set", of=INT8), [1], "type"),

@@ -1,12 +1,13 @@
 """Values go into a statement, as parameters or as literals, and come out the same."""
 
 import datetime
+from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
 
 import ngqlite
-from ngqlite.values import Date, DateTime, Duration, Time, ValueSet, to_literal
+from ngqlite.values import Date, DateTime, Duration, Edge, Path, Time, ValueSet, Vertex, to_literal
 from support.any_value import nested, scalars
 
 
@@ -58,7 +59,10 @@ def holding_itself():
 
 @pytest.mark.parametrize(
     "bad",
-    [2**63, b"x", {1: 2}, "\ud800", object(), Date(2023, 2, 29), holding_itself()],
+    [
+        *(2**63, Fraction(10**400), b"x", {1: 2}, "\ud800", object(), Date(2023, 2, 29), holding_itself()),
+        *(Vertex([], {}), Vertex("a", {"t": 1}), Edge("a", "b", "e", 0, []), Path([1], []), Path(None, None)),
+    ],
     ids=lambda bad: type(bad).__name__,
 )
 def test_parameters_without_a_counterpart_are_refused(session, bad):

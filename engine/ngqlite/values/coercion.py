@@ -118,10 +118,14 @@ def _to_string(declared: PropertyType, value: Value) -> str:
 
 
 def _to_geography(declared: PropertyType, value: Value) -> Geography:
+    from ngqlite.values.sphere import is_valid
+
     if type(value) is not Geography:
         raise _wrong_type(declared, value)
     if declared.of is not None and value.shape != declared.of.name:
         raise CoercionError("type", f"expected {declared}, but got a {value.shape}")
+    if not is_valid(value):
+        raise CoercionError("type", f"the {value.shape} is not valid")
     return value
 
 

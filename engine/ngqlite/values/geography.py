@@ -1,7 +1,6 @@
 """Points, line strings and polygons on the sphere, as stored and printed.
 
-A coordinate is (longitude, latitude) in degrees. Whether a shape is valid, and everything else that
-takes geometry, is decided in `functions`.
+A coordinate is (longitude, latitude) in degrees. `sphere.py` decides whether a shape is valid.
 """
 
 from typing import Any

@@ -51,13 +51,23 @@ def _text(text: str) -> str:
 
 
 def _graph_value(obj: Vertex | Edge | Path, depth: int) -> Value:
+    def field(name: str, *kinds: type, of: type | None = None) -> Any:
+        value = from_python(getattr(obj, name), depth)
+        items = value.values() if type(value) is dict else value
+        if type(value) not in kinds or (of is not None and any(type(item) is not of for item in items)):
+            expected = " or ".join(kind.__name__ for kind in kinds) + (f" of {of.__name__}" if of else "")
+            raise SemanticError(f"In a parameter, {type(obj).__name__}.{name} must be of type {expected}.")
+        return value
+
     if isinstance(obj, Vertex):
-        return Vertex(obj.vid, from_python(obj.tags, depth))
+        return Vertex(field("vid", int, str), field("tags", dict, of=dict))
     if isinstance(obj, Edge):
-        return Edge(obj.src, obj.dst, obj.type, obj.rank, from_python(obj.props, depth), obj.type_id)
-    if len(obj.vertices) != len(obj.edges) + 1:
+        key = (field("src", int, str), field("dst", int, str), field("type", str), field("rank", int))
+        return Edge(*key, field("props", dict), field("type_id", int))
+    vertices, edges = field("vertices", list, of=Vertex), field("edges", list, of=Edge)
+    if len(vertices) != len(edges) + 1:
         raise SemanticError("A path parameter must have one vertex more than it has edges.")
-    return Path(from_python(obj.vertices, depth), from_python(obj.edges, depth))
+    return Path(vertices, edges)
 
 
 def _scalar(obj: Any) -> Value:
@@ -68,7 +78,10 @@ def _scalar(obj: Any) -> Value:
             raise SemanticError("An integer parameter does not fit in 64 bits.")
         return int(obj)
     if isinstance(obj, Real):
-        return float(obj)
+        try:
+            return float(obj)
+        except OverflowError:
+            raise SemanticError("A number parameter is too large for a float.") from None
     if isinstance(obj, Date | Time | DateTime | Duration):
         if not is_valid(obj):
             raise SemanticError(f"The parameter {obj!r} is out of range.")

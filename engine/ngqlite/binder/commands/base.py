@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 from ngqlite.binder.bound import BoundCommand
 from ngqlite.catalog.limits import MAX_COMMENT_BYTES
 from ngqlite.catalog.model import Space
-from ngqlite.errors import QuerySyntaxError, SemanticError
+from ngqlite.errors import QuerySyntaxError
 from ngqlite.values import to_bytes
 from ngqlite_grammar import syntax
 
@@ -50,11 +50,9 @@ def kind_of(statement: syntax.Show | syntax.ShowCreate | syntax.Describe) -> str
 
 
 def read_options(options: Iterable[syntax.Option]) -> dict[str, Any]:
-    """The options by name. The grammar has seen to their names and types."""
+    """The options by name. The grammar has seen to their names and types. Of a repeated one, the last stands."""
     values: dict[str, Any] = {}
     for option in options:
-        if option.name in values:
-            raise SemanticError(f"The option `{option.name}' is given twice.", offset=option.offset)
         if option.name == "comment":
             check_comment(str(option.value), option)
         values[option.name] = option.value

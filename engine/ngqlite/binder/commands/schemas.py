@@ -40,7 +40,9 @@ def create_schema(statement: syntax.CreateSchema, context: Context) -> NewSchema
     space = context.space
     _refuse_duplicates(spec.name for spec in statement.properties)
     properties = tuple(bind_property(spec, context) for spec in statement.properties)
-    return NewSchema((), statement, space, properties, read_options(statement.options))
+    options = read_options(statement.options)
+    # In an ALTER the column "" turns expiry off. Here it names no column, so a duration with it is refused.
+    return NewSchema((), statement, space, properties, options | {"ttl_col": options.get("ttl_col") or None})
 
 
 @binds(syntax.AlterSchema)

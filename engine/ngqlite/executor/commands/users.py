@@ -60,6 +60,10 @@ def drop_user(command: Checked[syntax.DropUser], run: Run) -> None:
         return without_user(catalog, find_user(catalog, name))
 
     change_catalog(run, drop)
+    # A session that stayed open would pass to the next user of that name.
+    for session in run.session.peers():
+        if session.user == name:
+            session.kill()
 
 
 @runs(syntax.Grant)
