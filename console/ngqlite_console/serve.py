@@ -105,7 +105,8 @@ def _tls_context(flags: Namespace) -> ssl.SSLContext:
             context.verify_mode = ssl.CERT_REQUIRED
     except OSError as error:
         files = "', `".join(filter(None, (flags.tls_cert, flags.tls_key, flags.tls_client_ca)))
-        raise Error(f"Cannot use `{files}' for TLS: {error.strerror}") from None
+        hint = ". A certificate and its own key are needed, both in PEM." if isinstance(error, ssl.SSLError) else ""
+        raise Error(f"Cannot use `{files}' for TLS: {error.strerror}{hint}") from None
     return context
 
 

@@ -5,22 +5,16 @@ from pathlib import Path
 import pytest
 
 from ngqlite_console.main import main
-from support.server import ServerProcess
 
 ROOT = Path(__file__).parents[2]
 GOLDEN = ROOT / "tests" / "golden"
 
 
-@pytest.fixture
-def empty_server():
-    with ServerProcess() as server:
-        yield server
-
-
 @pytest.mark.parametrize("script", sorted(path.relative_to(GOLDEN).as_posix() for path in GOLDEN.rglob("*.md")))
-def test_transcript(script, empty_server, tmp_path, monkeypatch, capsys):
+def test_transcript(script, ngqlite_server, tmp_path, monkeypatch, capsys):
     for folder in "tests", "examples":
         (tmp_path / folder).symlink_to(ROOT / folder)
     monkeypatch.chdir(tmp_path)
-    if main(["test", *empty_server.flags, str(GOLDEN / script)]) != 0:
+    flags = ["-addr", ngqlite_server.host, "-port", str(ngqlite_server.port), "-p", ngqlite_server.password]
+    if main(["test", *flags, str(GOLDEN / script)]) != 0:
         pytest.fail(capsys.readouterr().out, pytrace=False)

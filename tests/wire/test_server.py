@@ -186,6 +186,7 @@ def test_it_says_why_it_cannot_start(server, tmp_path):
         (["--port", server.port], "Cannot listen"),
         (["--port", 0, "--init", tmp_path / "bad.ngql"], "nowhere"),
         (["--port", 0, "--tls-cert", tmp_path / "absent.pem"], "absent.pem"),
+        (["--port", 0, "--tls-cert", tmp_path / "bad.ngql"], "in PEM"),
         (["--port", 70000], "between 0 and 65535"),
     ):
         done = run_ngqlite("serve", *arguments)
