@@ -4,6 +4,7 @@ The run fails if their answers differ. A missed target is reported, and does not
 """
 
 import argparse
+import os
 import re
 import sys
 from importlib.util import find_spec
@@ -40,13 +41,15 @@ def main() -> int:
     if flags.no_falkor or not Falkor.is_installed():
         engines.remove(Falkor)
     tiny = flags.scale is None
+    if not tiny and (load := os.getloadavg()[0]) > (os.cpu_count() or 1) / 2:
+        progress(f"The load average is {load:.1f}. On a busy machine, synced writes time the scheduler.")
     with TemporaryDirectory(prefix="ngqlite-bench-") as temporary:
         root = (flags.keep or Path(temporary)).resolve()
         graph = Graph(root, flags.scale or _TINY_VERTICES, flags.string_vids, flags.seed)
         bench = Bench(graph, engines, flags.only, 1 if tiny else flags.repeats, answers_only=tiny)
         try:
             findings = _measure(bench, flags.tenfold)
-        except Failure as failure:
+        except (Failure, OSError) as failure:
             progress(str(failure))
             return 1
     if not findings:

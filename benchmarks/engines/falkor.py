@@ -64,6 +64,9 @@ class Falkor(Engine):
         return [self._graph.ro_query(text).result_set[0] for text in CYPHER_TOTALS]
 
     def close(self) -> None:
+        # The client would spend seconds trying to reach the server that it has just shut down.
+        never = import_module("redis.retry").Retry(import_module("redis.backoff").NoBackoff(), 0)
+        self._database.client.set_retry(never)
         self._database.close()
 
     def _await_indexes(self) -> None:
