@@ -2,17 +2,21 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
-from ngqlite import Error, Result
+from ngqlite import CancelledError, Error, Result
 from ngqlite_console.connection import Connector
 from ngqlite_console.interrupts import Interrupts
 from ngqlite_console.output import FORMATS
 from ngqlite_console.printer import Printer, microseconds_since
 from ngqlite_grammar import Piece
 
-Capture = Callable[[Result], bool]
-"""Saves a result to a file, or returns False to wait for a result of its kind."""
+
+class Capture(NamedTuple):
+    """`save` writes a result to `path`, or returns False to wait for a result of its kind."""
+
+    path: str
+    save: Callable[[Result], bool]
 
 
 class Quit(Exception):
@@ -63,6 +67,8 @@ class Console:
 
     def report(self, error: Error, piece: Piece, origin: str | None) -> None:
         self.failed = True
+        if origin is None and self.interrupts.pending and isinstance(error, CancelledError):
+            return  # The person at the prompt knows why, and where.
         self.printer.error(error, piece, origin)
         if self.bails and not self.interrupts.pending:
             raise Bail
@@ -89,9 +95,11 @@ class Console:
         result = self._execute(text)
         elapsed_us = microseconds_since(started)
         try:
-            self._capture(result)
+            saved = self._capture(result)
         finally:
             self.printer.result(result, elapsed_us, format_name)
+        for path in saved:
+            self.printer.aside(f"Saved to {path}.")
         return result.latency_us, elapsed_us
 
     def _execute(self, text: str) -> Result:
@@ -102,11 +110,16 @@ class Console:
             return execute_waiting(self.session, text, self.parameters)
         return self.session.execute(text, self.parameters)
 
-    def _capture(self, result: Result) -> None:
+    def _capture(self, result: Result) -> list[str]:
+        """Returns the files that were written."""
+        saved = []
         for name in list(self.captures):
             capture = self.captures.pop(name)
-            if not capture(result):
+            if capture.save(result):
+                saved.append(capture.path)
+            else:
                 self.captures[name] = capture
+        return saved
 
     def _repeat(self, text: str, format_name: str | None) -> None:
         count, self.repeats = self.repeats, 1

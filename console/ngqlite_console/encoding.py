@@ -105,7 +105,7 @@ def _choose_codec(head: bytes, encoding: str | None, name: str) -> tuple[str, by
 
 def _codec_named(encoding: str) -> str:
     try:
-        "a".encode(encoding)  # Unlike `lookup`, this refuses codecs such as base64.
+        b"\xff".decode(encoding, "replace")  # Unlike `lookup`, this refuses codecs such as base64 and idna.
     except (LookupError, ValueError):
         raise EncodingError(f"Unknown --encoding `{encoding}'. Try utf-8, utf-16, gbk or windows-1252.") from None
     return codecs.lookup(encoding).name

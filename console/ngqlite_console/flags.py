@@ -55,7 +55,7 @@ def new_parser(program: str, description: str, epilog: str | None = None) -> Arg
 def add_script_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--no-sleep", action="store_true", help="skip :sleep")
-    add("--encoding", metavar="NAME", help="the encoding of files that are neither UTF-8 nor UTF-16, such as gbk")
+    add("--encoding", metavar="NAME", help="the encoding of files without a byte-order mark, such as gbk")
 
 
 def add_connection_flags(parser: ArgumentParser) -> None:
@@ -65,11 +65,11 @@ def add_connection_flags(parser: ArgumentParser) -> None:
     add("--query-timeout", type=_checked(parse_seconds), metavar="SECONDS", help="the time one request may take")
     add("--memory-limit", type=_checked(parse_size), metavar="SIZE", help="the rows one request may hold, as 512MB")
     add("-u", *_both("user"), default="root", metavar="NAME", help="who to log in as (default: root)")
-    add("-p", *_both("password"), metavar="TEXT", help="default: $NGQLITE_PASSWORD, or asked for when needed")
+    add("-p", *_both("password"), metavar="TEXT", help="the password (default: $NGQLITE_PASSWORD, or asked for)")
 
     add = parser.add_argument_group("server").add_argument
     add(*_both("address"), *_both("addr"), metavar="HOST", help="connect to a server (default: 127.0.0.1)")
-    add("-P", *_both("port"), type=int, help="its port (default: 9669)")
+    add("-P", *_both("port"), type=int, metavar="PORT", help="the server's port (default: 9669)")
     add("-t", *_both("timeout"), type=int, default=0, metavar="MS", help="how long to wait for the connection")
     add(*_both("enable_ssl"), action="store_true", help="use TLS")
     add(*_both("ssl_root_ca_path"), metavar="FILE", help="the authority to trust (default: the system's)")
@@ -81,7 +81,7 @@ def add_connection_flags(parser: ArgumentParser) -> None:
 
 def parse_flags(parser: ArgumentParser, arguments: list[str]) -> Namespace:
     """The flags, with `database` holding the URL if a server was named by address or port."""
-    flags = parser.parse_args(_without_switch_values(arguments))
+    flags = parser.parse_args(_without_switch_values(list(map(_with_one_dash, arguments))))
     if flags.enable_http2:
         parser.error("-enable_http2 is not supported; the server's usual Thrift port works without it")
     if flags.address is not None or flags.port is not None:
@@ -103,6 +103,11 @@ def _both(name: str) -> tuple[str, str]:
 def _url(host: str, port: int) -> str:
     bare_ipv6 = ":" in host and not host.startswith("[")
     return f"nebula://[{host}]:{port}" if bare_ipv6 else f"nebula://{host}:{port}"
+
+
+def _with_one_dash(argument: str) -> str:
+    """Go reads `--u` as `-u`."""
+    return argument[1:] if re.match(r"--[efhpPtuv](?:=|$)", argument) else argument
 
 
 def _without_switch_values(arguments: list[str]) -> list[str]:

@@ -26,9 +26,9 @@ def run_init_scripts(session: Session, scripts: Iterable[str | os.PathLike[str]]
     """Console commands such as `:play` and `:import` work, and `:sleep` is skipped. Raises at the first error."""
     screen = io.StringIO()
     console = Console(_OneSession(session), None, Printer(screen, screen))
-    for script in map(os.fspath, scripts):
+    for script in scripts:
         try:
             with suppress(Quit):
-                load_file(console, script)
+                load_file(console, os.fspath(script))
         except Bail:
-            raise Error(f"The script {script} failed:\n{screen.getvalue().rstrip()}") from None
+            raise Error(f"The script {os.fspath(script)} failed:\n{screen.getvalue().rstrip()}") from None

@@ -1,7 +1,8 @@
-"""Ctrl-C.
+"""Ctrl-C, and the signals that end the process.
 
 While the engine runs, Ctrl-C only asks it to stop: an exception thrown in from outside could land just after a
 commit, and a write that is on disk would go unreported. Anywhere else it is Python's KeyboardInterrupt.
+`kill` and a closed terminal go the same way, as SystemExit, so that the database is closed and a scratch one removed.
 """
 
 import signal
@@ -14,31 +15,36 @@ from ngqlite import Session
 
 # A Ctrl-C this long after one that had no effect stops waiting for the engine, or for a silent server.
 _PATIENCE_SECONDS = 3.0
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class Interrupts:
-    """Handles SIGINT inside a `with` block."""
+    """Handles the signals inside a `with` block."""
 
     def __init__(self, cancel: Callable[[], None]) -> None:
         self._cancel = cancel
         self._pressed_at: float | None = None
         self._held = False
+        self._stop: BaseException = KeyboardInterrupt()
 
     def __enter__(self) -> None:
-        self._previous_handler = signal.signal(signal.SIGINT, self._handle)
+        # Under nohup, a closed terminal is meant to change nothing.
+        heeded = [each for each in _SIGNALS if each == signal.SIGINT or signal.getsignal(each) != signal.SIG_IGN]
+        self._previous_handlers = {number: signal.signal(number, self._handle) for number in heeded}
 
     def __exit__(self, *exception: object) -> None:
-        signal.signal(signal.SIGINT, self._previous_handler)
+        for number, handler in self._previous_handlers.items():
+            signal.signal(number, handler)
 
     @property
     def pending(self) -> bool:
         return self._pressed_at is not None
 
     def check(self) -> None:
-        """Raise the KeyboardInterrupt that was put off, if one was."""
+        """Raise the exception that was put off, if one was."""
         if self._pressed_at is not None:
             self._pressed_at = None
-            raise KeyboardInterrupt
+            raise self._stop
 
     def forget(self) -> None:
         self._pressed_at = None
@@ -54,11 +60,13 @@ class Interrupts:
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         now = time.monotonic()
+        if not isinstance(self._stop, SystemExit):
+            self._stop = KeyboardInterrupt() if number == signal.SIGINT else SystemExit(128 + number)
         if self._pressed_at is None:
             self._pressed_at = now
         self._cancel()
         if now - self._pressed_at > _PATIENCE_SECONDS or not (self._held or _inside_session(frame)):
-            raise KeyboardInterrupt
+            raise self._stop
 
 
 def _inside_session(frame: FrameType | None) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 
-from pygments.lexer import RegexLexer, bygroups, words
+from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Generic, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
 from ngqlite_grammar import KEYWORDS
@@ -22,12 +22,13 @@ class NgqlLexer(RegexLexer):
         "root": [
             (r"\s+", Whitespace),
             (r"nebula>", Generic.Prompt),
-            (r"(:\S*)(.*)", bygroups(Name.Builtin, Text)),
+            (r":\S*", Name.Builtin, "command"),
             (r"(?:--|//|#).*", Comment.Single),
             (r"/\*[\s\S]*?(?:\*/|\Z)", Comment.Multiline),
             (r"(?:[+|]|\[ERROR |Got \d|Empty set|Execution ).*", Generic.Output),
             (r"(?=\S)", Text, "statement"),
         ],
+        "command": [(r".+", Text), (r"\n", Whitespace, "#pop")],
         "statement": [
             (r";", Punctuation, "#pop"),
             (r"\n(?=nebula>|\+--|\[ERROR |Execution succeeded|:[a-z]+(?: |$))", Whitespace, "#pop"),
@@ -41,7 +42,7 @@ class NgqlLexer(RegexLexer):
             (r"\$(?:[-^$]|\w+)", Name.Variable),
             (r"0x[0-9a-f]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:e[+-]?\d+)?", Number),
             (r"\.\.", Punctuation),
-            (rf"(\.)({_NAME})", bygroups(Punctuation, Name.Attribute)),
+            (rf"(?<=\.)(?<!\.\.){_NAME}", Name.Attribute),
             (r"(?:true|false|null)\b", Keyword.Constant),
             (words(sorted(KEYWORDS), suffix=r"\b"), Keyword),
             (rf"{_NAME}(?=\()", Name.Function),

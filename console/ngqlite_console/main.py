@@ -21,9 +21,10 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     _prepare_output()
     try:
-        code = _dispatch(list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
-        return code
+        try:
+            return _dispatch(list(sys.argv[1:] if argv is None else argv))
+        finally:
+            sys.stdout.flush()
     except Error as error:
         print(error_line(error), file=sys.stderr)
         return 1
@@ -55,7 +56,7 @@ def _dispatch(arguments: list[str]) -> int:
 def _run_console(flags: Namespace) -> int:
     printer = Printer(sys.stdout, sys.stderr)
     printer.format = flags.format
-    printer.timing = flags.timing or sys.stdout.isatty()
+    printer.timing = flags.timing or printer.at_terminal
     printer.echoes = flags.echo
     printer.safe_csv = flags.safe_csv
     with closing(Console(Connector(flags), flags.database, printer)) as console, console.interrupts:
@@ -83,9 +84,13 @@ def _run_script(console: Console, kind: str, script: str) -> None:
 
 
 def _prepare_output() -> None:
-    """Piped output is UTF-8 whatever the locale, and no character stops a terminal's."""
+    """Piped output is UTF-8 whatever the locale, and no character stops a terminal's.
+
+    Each answer is flushed when it is whole, so PYTHONUNBUFFERED would only add a system call to each row.
+    """
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace", write_through=False)
 
 
 def _drop_output() -> None:

@@ -18,6 +18,7 @@ class Printer:
     def __init__(self, out: TextIO, err: TextIO) -> None:
         self.out = out
         self.err = err
+        self.at_terminal = out.isatty()
         self.format = "table"
         self.timing = False
         self.echoes = False
@@ -40,10 +41,15 @@ class Printer:
 
     def stream(self, stream: Stream, started: float) -> None:
         """Print rows in a machine format as the engine computes them."""
-        with self._paged() as out:
-            count = self._write_rows(out, stream.columns, stream, self.format) if stream.columns else None
+        count = None
+        if stream.columns:
+            with self._paged() as out:
+                if self.at_terminal:
+                    self._begin_block(out)
+                count = self._write_rows(out, stream.columns, stream, self.format)
         elapsed_us = microseconds_since(started)
         if self.timing:
+            self._owes_blank_line &= count is None
             self.status(_summary(count) + self._time_spent(elapsed_us, elapsed_us))
         if stream.plan:
             self.status(plan_text(stream.plan))
@@ -59,6 +65,11 @@ class Printer:
         """A remark on what was done. It stays out of a machine format's output."""
         if not self.quiet:
             self._remark(printable(message))
+
+    def aside(self, message: str) -> None:
+        """A remark for a person at a terminal, which a script's output does without."""
+        if self.at_terminal:
+            self.status(message)
 
     def echo(self, piece: Piece) -> None:
         if self.echoes and not self.quiet:
@@ -92,7 +103,7 @@ class Printer:
         self._owes_blank_line = True
 
     def _remark(self, line: str) -> None:
-        if self._is_machine():
+        if self._is_machine() and not self.at_terminal:
             self.out.flush()
             self.err.write(line + "\n")
         else:
@@ -101,8 +112,9 @@ class Printer:
 
     def _write_result(self, out: TextIO, result: Result, elapsed_us: int, format_name: str) -> None:
         machine = FORMATS[format_name].machine
-        remarks = self.err if machine else out
-        if not machine:
+        # At a terminal the pager may be holding the rows, and what follows them must not overtake them.
+        remarks = self.err if machine and not self.at_terminal else out
+        if remarks is out:
             self._begin_block(out)
         count = self._write_rows(out, result.columns, result.rows, format_name) if result.columns else None
         if self.timing or not (count or machine):

@@ -3,12 +3,14 @@
 import io
 import os
 import select
+import stat
+from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from ngqlite import Error
 from ngqlite_console.console import Console
-from ngqlite_console.encoding import read_lines
+from ngqlite_console.encoding import read_blocks, read_lines
 from ngqlite_console.write_group import WriteGroup
 from ngqlite_grammar import split_script
 
@@ -34,6 +36,11 @@ def run_file(console: Console, path: str) -> None:
 
 
 def run_stream(console: Console, file: io.FileIO, origin: str) -> None:
+    if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+        # A file that turns out to be in another encoding should not be half run.
+        start = file.tell()
+        deque(read_blocks(file, console.encoding, origin), maxlen=0)
+        file.seek(start)
     writes = WriteGroup(console, origin)
     stream = io.BufferedReader(_Input(file, before_waiting=writes.run))
     _run_lines(console, read_lines(stream, console.encoding, origin), writes)

@@ -12,7 +12,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 
 from support.terminal import Terminal  # noqa: E402
 
-ROWS, COLUMNS = 31, 90
+ROWS, COLUMNS = 33, 90
 CELL_WIDTH, CELL_HEIGHT, MARGIN = 8.4, 18, 14
 BACKGROUND, FOREGROUND = "#1e222a", "#d7dae0"
 PALETTE = {"blue": "#61afef", "green": "#98c379", "magenta": "#c678dd", "cyan": "#56b6c2", "brightblack": "#7f848e"}

@@ -95,7 +95,7 @@ def test_tab_lists_the_keywords_that_fit(session):
 
 def test_functions_show_their_signatures(session):
     (found,) = completions(Names(session), "YIELD substri")
-    assert (found.text, found.display_meta_text[:10]) == ("substring(", "substring(")
+    assert (found.text, found.display_meta_text) == ("substring(", "substr(text, start [, count])")
 
 
 def test_file_names(session, tmp_path):

@@ -58,8 +58,9 @@ def test_a_zero_byte_in_utf8_is_not_taken_for_utf16():
         ("a\nb".encode("utf-16")[:-1], None, "line 2"),
         (b"PK\x03\x04....", None, "Excel"),
         (b"a", "base64", "Unknown --encoding `base64'"),
+        (b"\xe9", "idna", "Unknown --encoding `idna'"),
     ],
-    ids=["late", "cut", "cut UTF-16", "workbook", "no text codec"],
+    ids=["late", "cut", "cut UTF-16", "workbook", "no text codec", "no codec for files"],
 )
 def test_refusals(data, encoding, message):
     with pytest.raises(ngqlite.Error, match=message):

@@ -12,6 +12,7 @@ from support.command import run_ngqlite
         "-addr 127.0.0.1 -port 9000 -u ada -p secret -t 50 -e X -enable_ssl",
         "-address=127.0.0.1 -P 9000 -user ada -password=secret -timeout 50 -eval X -enable_ssl=true",
         "--port=9000 --user ada --password secret --timeout=50 --eval X --enable_ssl -enable_http2=false",
+        "--P 9000 --u ada --p=secret --t 50 --e X --enable_ssl",
     ],
 )
 def test_every_spelling_of_a_connection(line):

@@ -116,11 +116,19 @@ def test_the_command_writes_only_data_in_a_machine_format():
     assert list(csv.reader(io.StringIO(done.stdout, newline=""))) == [["x", "y"], ['a"b,c\r\n\x1b', ""]]
 
 
+@pytest.mark.parametrize("format", ["table", "markdown"])
+def test_a_long_table_is_laid_out_like_a_short_one(format):
+    rows = [(1, "中文"), (None, "a\nb  "), (-2.5, "e\u0301 😀"), (EMPTY, "\x1b[31m")]
+    short = written(format, ["n", " 名"], rows).splitlines()
+    long = written(format, ["n", " 名"], rows * 300).splitlines()
+    assert (long[: len(short) - 1], set(long)) == (short[:-1], set(short))
+
+
 def test_row_plan():
     lines = plan_text(PLAN).splitlines()
     assert lines[0].startswith("-----+--------+--------------+") and lines.count(lines[0]) == 4
     assert lines[3].startswith("|  1 | Filter | 0            | {  ")
-    assert '|   "execTime": "12(us)", |' in lines[4]
+    assert '|   "execTime": "12(us)",  |' in lines[4]
 
 
 def test_tck_plan():

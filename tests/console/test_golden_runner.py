@@ -64,6 +64,11 @@ def test_update_touches_only_what_differs(console):
     assert Path("t.md").read_bytes() == f"{kept}{ONE_TWO}```\nProse.\n".replace("\n", "\r\n").encode()
 
 
+def test_update_points_out_each_error_that_it_records(console):
+    Path("t.md").write_text("nebula> SHOW TAGS\n")
+    assert console("test", "--update", "t.md").stdout.startswith("t.md: now expects [ERROR (-1009)]")
+
+
 def test_profiles_and_help_survive_a_second_run_outside_fences(console):
     Path("t.txt").write_text("nebula> PROFILE YIELD 1\n\nnebula> :help use\n\nProse.\n")
     console("test", "--update", "t.txt")

@@ -75,6 +75,7 @@ SAVED = {
     "all quoted": ("".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.split()), ""),
     "German": ("sep=;\nvid;name;birth_year;height\na;Zoé;1.990;1,75\nb;Bo;;1.234,5\n", ""),
     "thousands": (CLEAN.replace("1234.5", '"1,234.5"').replace("1990", "1990.0"), ""),
+    "full-width digits": (CLEAN.replace("1.75", "１．７５").replace("1990", "１９９０"), ""),
     "null marker": (CLEAN.replace(",,", ",N/A,"), "--null N/A"),
     "no header": (CLEAN.partition("\n")[2], "--no-header"),
     "by number": (CLEAN.replace(",", "~"), "--no-header --skip 1 --delimiter=~ vid=1 name=2 birth_year=3 height=4"),
@@ -98,6 +99,11 @@ def test_edges_with_ranks_defaults_and_a_column_left_over(session):
     summary = load(session, "a,b,rank,since,x\np,q,,1,\np,q,-2,2,\n", "knows src=a dst=b --ignore-extra")
     assert summary == "Imported 2 rows into edge type `knows'. Ignored column 5 (x)."
     assert edges(session) == [("p", "q", -2, 2, "none"), ("p", "q", 0, 1, "none")]
+
+
+def test_a_row_of_totals_is_pointed_out(session):
+    summary = load(session, CLEAN + "Total,,,1236.25\n\n")
+    assert summary.endswith("The last row, `Total' on line 4, may be a row of totals rather than data.")
 
 
 def test_properties_named_like_keys(session):
@@ -145,6 +151,7 @@ def test_spellings(session, type_name, cells, options, expected):
         ("int", ["1.23457E+11"], "may have dropped digits"),
         ("int", ["1_000"], "not a number"),
         ("int", ["N/A"], "--null N/A"),
+        ("double", ["#DIV/0!"], "--null #DIV/0!"),
         ("int8", ["128"], "does not fit in int8"),
         ("date", ["01/02/2024"], "--dates dmy to read it as 2024-02-01, or --dates mdy"),
         ("date", ["01/02/2024", "13/01/2024", "01/13/2024"], "ambiguous"),
@@ -184,6 +191,8 @@ def test_a_late_decimal_comma_casts_doubt_on_earlier_points(session):
         ("a,Al\n", "person vid=1 name=2", "does not look like a header"),
         ("src,dst\na,b\n", "knows", "no column for `since', which is NOT NULL"),
         ("\n", "person", "f.csv is empty"),
+        (f"```csv\n{CLEAN}```\n", "person", "line 1: this is the fence of a Markdown block"),
+        ('{"id": "a"} {"id": "b"}\n', "person --format jsonl", "line 1: not valid JSON"),
         (CLEAN, "persn", "Did you mean `person'?"),
         (CLEAN, "person nam=name", "Did you mean `name'?"),
         (CLEAN, "person --delimeter ,", "Did you mean `--delimiter'?"),
@@ -209,11 +218,11 @@ def test_a_row_that_the_engine_refuses_is_located(session):
 
 def test_an_error_on_the_last_line_undoes_everything_in_bounded_memory(session):
     Path("f.csv").write_text(
-        "vid,name,birth_year\n" + "".join(f"{n},{'x' * 2000},1\n" for n in range(20_000)) + "z,z,z"
+        "vid,name,birth_year\n" + "".join(f"{n % 999},{'x' * 500},1\n" for n in range(60_000)) + "z,z,z"
     )
     tracemalloc.start()
     try:
-        with pytest.raises(ngqlite.Error, match=r"line 20002, column 3 \(birth_year\): `z' is not a number"):
+        with pytest.raises(ngqlite.Error, match=r"line 60002, column 3 \(birth_year\): `z' is not a number"):
             import_command(session, "f.csv person")
         peak = tracemalloc.get_traced_memory()[1]
     finally:

@@ -73,6 +73,17 @@ def test_an_unreadable_script_names_the_cause(console, tmp_path):
     assert (missing.returncode, "`missing.ngql': No such file" in missing.stderr) == (1, True)
 
 
+def test_a_file_with_a_late_stray_byte_is_not_half_run(console, tmp_path):
+    (tmp_path / "s.ngql").write_bytes(f'YIELD 1;\n{"#" * 100_000}\nYIELD "café"'.encode("windows-1252"))
+    done = console("-f", "s.ngql")
+    assert (done.returncode, done.stdout, "s.ngql, line 3" in done.stderr) == (1, "", True)
+
+
+@pytest.mark.parametrize(("text", "cause"), [("YIELD “a”", "curly quote"), ("YIELD 1，2", "full-width")])
+def test_a_word_processors_punctuation_is_named(console, text, cause):
+    assert cause in console("-e", text).stdout
+
+
 def test_an_error_is_placed_and_the_script_goes_on(console, tmp_path):
     (tmp_path / "s.ngql").write_text('YIELD 1;\n\nYIELD 2,\n  "中" + + FROM;\nYIELD 42;\n')
     done = console("-f", "s.ngql")
@@ -145,6 +156,18 @@ def test_ctrl_c_ends_a_script(long_step, tmp_path):
         assert process.wait(PATIENCE) == 130
         assert "Traceback" not in process.stderr.read()
     assert stored(tmp_path / "graph.db") == []
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP], ids=["kill", "hangup"])
+def test_a_killed_console_stops_and_removes_its_scratch_database(ending, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with start_ngqlite("-e", SPACE + ENDLESS + "YIELD 1") as process:
+        assert process.stdout.readline() == "Execution succeeded\n"
+        assert list(tmp_path.iterdir())
+        process.send_signal(ending)
+        assert process.wait(PATIENCE) == 128 + ending
+        assert "| 1 |" not in process.stdout.read()
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_budgets_stop_a_query(console):

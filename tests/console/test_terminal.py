@@ -10,6 +10,7 @@ from support.terminal import Terminal
 
 CTRL_C, CTRL_D, CTRL_R, UP = "\x03", "\x04", "\x12", "\x1b[A"
 ENDLESS = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b WITH a + b AS c WHERE c < 0 RETURN c"
+WALKS = "MATCH ()-[:follow]->()-[:follow]->()-[:follow]->()-[:follow]->()-[e:follow]->() WHERE e.degree < 0 RETURN e"
 
 
 def python_command(code):
@@ -83,6 +84,24 @@ def test_ctrl_c_cancels_a_query(terminal):
     terminal.type(CTRL_C)
     terminal.wait_for("Interrupted.")
     terminal.run("SHOW SPACES", '| "basketballplayer" |')
+
+
+@pytest.mark.parametrize("format", ["table", "csv"])
+def test_ctrl_c_reaches_into_sqlite(terminal, tmp_path, format):
+    (tmp_path / "all.csv").write_text("src,dst\n" + "".join(f"{a},{b}\n" for a in range(100) for b in range(100)))
+    terminal.paste(f":import all.csv follow\r:format {format}\rYIELD 40 + 2;\r{WALKS}")
+    terminal.type("\r")
+    terminal.wait_for("Got 1 rows")
+    terminal.type(CTRL_C)
+    terminal.wait_for("Interrupted.")
+    assert "ERROR" not in terminal.text
+    terminal.run("YIELD 6 * 7", "42")
+
+
+def test_a_saved_result_and_help_in_plain_words(terminal):
+    terminal.run(":csv out.csv", "nebula>")
+    terminal.run("YIELD 1", "Saved to out.csv.")
+    terminal.run("help", ":help keyboard")
 
 
 def test_ctrl_c_undoes_an_import(terminal, tmp_path):

@@ -2,7 +2,7 @@
 
 from ngqlite import Error, Result
 from ngqlite_console.commands.registry import command
-from ngqlite_console.console import Console
+from ngqlite_console.console import Capture, Console
 from ngqlite_console.files import check_not_database, path_of, writing
 from ngqlite_console.output import FORMATS, plan_dot, plan_text
 
@@ -21,7 +21,7 @@ def capture_csv(console: Console, argument: str) -> None:
                 FORMATS["csv"].write(result.columns, result.rows, file, safe_csv=True)
         return bool(result.columns)
 
-    console.captures["csv"] = save
+    console.captures["csv"] = Capture(path, save)
 
 
 @command(":graph FILE", "Draw the vertices, edges and paths of the next result as an HTML page.")
@@ -40,7 +40,7 @@ def capture_graph(console: Console, argument: str) -> None:
                 raise Error(f"Cannot write `{path}': {error.strerror}.") from None
         return bool(result.columns)
 
-    console.captures["graph"] = save
+    console.captures["graph"] = Capture(path, save)
 
 
 @command(":dot FILE", "Save the next plan as a Graphviz drawing.")
@@ -63,7 +63,7 @@ def _capture_plan(console: Console, argument: str, *, as_drawing: bool) -> None:
                 print(plan_dot(plan) if as_drawing or plan.format.startswith("dot") else plan_text(plan), file=file)
         return plan is not None
 
-    console.captures["dot" if as_drawing else "plan"] = save
+    console.captures["dot" if as_drawing else "plan"] = Capture(path, save)
 
 
 def _emptied(console: Console, argument: str) -> str:

@@ -1,5 +1,6 @@
 """Commands about the database as a whole, and about moving data in and out of it."""
 
+import os
 import time
 
 from ngqlite import Error, Result, Session
@@ -13,13 +14,16 @@ from ngqlite_grammar import quote_name
 
 
 def describe_database(session: Session) -> str:
-    return session.location or "a scratch database, which is gone when you leave (:save FILE keeps a copy)"
+    return session.location or "a scratch database, gone when you leave (:save FILE keeps a copy)"
 
 
 @command(":open [FILE]", "Move to another database file or nebula://HOST:PORT; without one, to a new scratch database.")
 def open_database(console: Console, argument: str) -> None:
-    console.open(path_of(argument) or None)
-    console.printer.status(f"Opened {describe_database(console.session)}.")
+    target = path_of(argument) or None
+    is_new = target is not None and not os.path.exists(target)
+    console.open(target)
+    verb = "Created" if is_new and not console.session.is_remote else "Opened"
+    console.printer.status(f"{verb} {describe_database(console.session)}.")
 
 
 @command(":save FILE", "Write a consistent copy of the database, even a scratch one, to a new file.")

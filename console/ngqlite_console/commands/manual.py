@@ -1,5 +1,6 @@
 """`:help`, for commands, statements and functions."""
 
+import shutil
 import textwrap
 from collections.abc import Iterable
 from functools import cache
@@ -43,37 +44,39 @@ def statement_topics() -> list[Topic]:
 
 
 def topic_names() -> list[str]:
-    return ["statements", "functions", "keys", *_statement_names(), *_function_names(), *_command_names()]
+    return ["statements", "functions", "keyboard", *_statement_names(), *_function_names(), *_command_names()]
 
 
 @command(":help [TOPIC]", "Explain a command, a statement or a function.", aliases=("h", "?"), choices=topic_names)
 def show_help(console: Console, argument: str) -> None:
-    console.printer.text(help_text(" ".join(argument.split())))
+    width = shutil.get_terminal_size().columns - 1 if console.printer.at_terminal else _WIDTH
+    console.printer.text(help_text(" ".join(argument.split()), max(width, _WIDTH)))
 
 
-def help_text(topic: str) -> str:
+def help_text(topic: str, width: int = _WIDTH) -> str:
+    """`width` is for the lists of commands and keys. Prose stays narrow."""
     match topic.lower():
         case "" | "commands":
-            return _overview()
+            return _overview(width)
         case "statements":
             return _wrapped(_statement_names()) + "\n\nType :help GO, for example, for the syntax and an example."
         case "functions":
             return _wrapped(_function_names()) + "\n\nType :help substr, for example, for the usage and an example."
-        case "keys":
-            return _two_columns(KEYS.items())
+        case "keyboard":
+            return _two_columns(KEYS.items(), width)
     if pages := [*_statement_pages(topic.upper()), *_function_pages(topic.removesuffix("()")), *_command_pages(topic)]:
         return "\n\n".join(pages)
     raise Error(f"No help on `{topic}'.{suggestion(topic, topic_names()) or ' Type :help for the topics.'}")
 
 
-def _overview() -> str:
+def _overview(width: int) -> str:
     more = [
         (":help statements", "List the statements."),
         (":help functions", "List the functions."),
-        (":help keys", "List the keys of the prompt."),
+        (":help keyboard", "List the keys of the prompt."),
         ("STATEMENT \\G", "Print one result vertically."),
     ]
-    return _two_columns([*((known.usage, known.summary) for known in all_commands()), *more])
+    return _two_columns([*((known.usage, known.summary) for known in all_commands()), *more], width)
 
 
 def _statement_names() -> list[str]:
@@ -83,7 +86,8 @@ def _statement_names() -> list[str]:
 def _function_names() -> list[str]:
     from ngqlite.functions import all_aggregates, all_functions
 
-    names = {function.name for function in all_functions()} | {aggregate.name for aggregate in all_aggregates()}
+    names = {name for function in all_functions() for name in (function.name, *function.aliases)}
+    names |= {aggregate.name for aggregate in all_aggregates()}
     return sorted((name for name in names if not name.startswith("_")), key=str.lower)
 
 
@@ -130,10 +134,10 @@ def _wrapped(names: list[str]) -> str:
     return textwrap.fill(unbreakable, _WIDTH).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _two_columns(rows: Iterable[tuple[str, str]]) -> str:
+def _two_columns(rows: Iterable[tuple[str, str]], width: int) -> str:
     rows = list(rows)
     margin = max(len(left) for left, _ in rows) + 2
     return "\n".join(
-        textwrap.fill(right, _WIDTH, initial_indent=left.ljust(margin), subsequent_indent=" " * margin)
+        textwrap.fill(right, width, initial_indent=left.ljust(margin), subsequent_indent=" " * margin)
         for left, right in rows
     )

@@ -64,9 +64,8 @@ def run_command(console: Console, line: str) -> None:
     name, argument = _split(line)
     found = find_command(name)
     if found is None:
-        nearest = suggestion(
-            f":{name}", [f":{word}" for known in all_commands() for word in (known.name, *known.aliases)]
-        )
+        words = [word for known in all_commands() for word in (known.name, *known.aliases) if len(word) > 1]
+        nearest = suggestion(name, words).replace("`", "`:")
         raise Error(f"Unknown command `:{name}'.{nearest or ' Type :help for the list.'}")
     needs_argument = bool(found.arguments) and not found.arguments.startswith("[")
     if (needs_argument and not argument) or (argument and not found.arguments):

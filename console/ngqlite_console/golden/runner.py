@@ -14,7 +14,7 @@ from ngqlite_console.console import Bail, Console, Quit
 from ngqlite_console.encoding import read_lines
 from ngqlite_console.files import writing
 from ngqlite_console.flags import add_connection_flags, add_script_flags, new_parser, parse_flags
-from ngqlite_console.golden.compare import same_output
+from ngqlite_console.golden.compare import is_error, same_output
 from ngqlite_console.golden.transcript import Example, find_examples
 from ngqlite_console.output import printable
 from ngqlite_console.printer import SUCCEEDED, Printer
@@ -73,6 +73,10 @@ def _check_file(path: str, connector: Connector, flags: Namespace) -> bool:
         changed = [outcome for outcome in outcomes if outcome.is_worth_writing]
         if changed:
             _rewrite(path, lines, changed, newline="\r\n" if b"\r" in content else "\n")
+        # An error that is written into the file passes from then on, so it must not slip in unseen.
+        for example, output in changed:
+            for line in filter(is_error, output):
+                _say(f"{path}: now expects {line}\n  from nebula> {example.statement}")
         _say(f"{path}: {len(changed)} updated, {len(outcomes) - len(changed)} unchanged")
         return True
     failures = [outcome for outcome in outcomes if not outcome.matches]

@@ -14,12 +14,25 @@ function layOut(vertices, edges) {
   const steps = bodies.length > 500 ? 120 : 400;
   const stride = Math.ceil((bodies.length ** 2 * steps) / PAIR_BUDGET);
   const heat = (SPACING * Math.sqrt(bodies.length)) / 3;
+  const springs = springsOf(bodies, edges);
   for (let step = 0; step < steps; step++) {
     repel(bodies, step % stride, stride);
-    for (const edge of edges) pull(bodies[edge.src], bodies[edge.dst]);
+    for (const spring of springs) pull(spring);
     for (const body of bodies) move(body, heat * (1 - step / steps) ** 3);
   }
   bodies.forEach(({ x, y }, index) => Object.assign(vertices[index], { x, y }));
+}
+
+// One spring for each pair of neighbours. It is weaker between busy vertices, whose labels need the room.
+function springsOf(bodies, edges) {
+  const pairs = new Map(edges.map(({ src, dst }) => [`${Math.min(src, dst)} ${Math.max(src, dst)}`, [src, dst]]));
+  const degrees = bodies.map(() => 0);
+  for (const ends of pairs.values()) ends.forEach((end) => degrees[end]++);
+  return [...pairs.values()].map(([src, dst]) => ({
+    from: bodies[src],
+    to: bodies[dst],
+    strength: 1 / Math.sqrt(Math.min(degrees[src], degrees[dst])),
+  }));
 }
 
 // With a stride, each step samples a different share of the pairs, and they push that much harder.
@@ -35,10 +48,10 @@ function repel(bodies, first, stride) {
   }
 }
 
-function pull(from, to) {
+function pull({ from, to, strength }) {
   const dx = to.x - from.x;
   const dy = to.y - from.y;
-  const force = Math.hypot(dx, dy) / SPACING / 2;
+  const force = (strength * Math.hypot(dx, dy)) / SPACING / 2;
   from.dx += dx * force;
   from.dy += dy * force;
   to.dx -= dx * force;

@@ -109,6 +109,8 @@ def _field_writer(delimiter: str) -> Callable[[Any], str]:
     def field(value: Any) -> str:
         if type(value) is int:
             return str(value)
+        if type(value) is float:
+            return to_text(value)
         if type(value) is not str:
             value = json_value(value)
             if value is None:

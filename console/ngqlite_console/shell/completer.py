@@ -84,7 +84,7 @@ def _name_completions(typed: str, choices: Iterable[tuple[str, str]]) -> Iterato
 
 
 def _function_completions(typed: str) -> Iterator[Completion]:
-    usages = {function.name: function.usage for function in all_functions() if not function.name.startswith("_")}
+    usages = {name: known.usage for known in all_functions() for name in (known.name, *known.aliases) if name[0] != "_"}
     usages |= {aggregate.name: aggregate.usage for aggregate in all_aggregates()}
     for name in sorted(usages, key=str.lower):
         if name.lower().startswith(typed.lower()):

@@ -7,7 +7,7 @@ read from the words before the cursor.
 import re
 from typing import NamedTuple
 
-from pygments.token import Comment, String
+from pygments.token import Comment, String, is_token_subtype
 
 from ngqlite_console.lexer import NgqlLexer
 from ngqlite_grammar import expected_next
@@ -62,7 +62,7 @@ _VARIABLE = rf"(?:\bAS|(?:MATCH|[-,>=]) \(|- \[) ({_NAME})"
 def what_fits(before: str, after: str = "") -> Fit:
     """`before` and `after` are the text of the request on each side of the cursor."""
     tokens = list(_LEXER.get_tokens_unprocessed(before))
-    if tokens and (tokens[-1][1] in String or tokens[-1][1] in Comment):
+    if tokens and any(is_token_subtype(tokens[-1][1], kind) for kind in (String, Comment)):
         return Fit()
     partial = tokens[-1][2] if tokens and re.fullmatch(r"\$?[^\W\d]\w*|\$|`[^`]*", tokens[-1][2]) else ""
     if partial.startswith("$"):
@@ -119,8 +119,8 @@ def _after_dot(statement: str, whole: str) -> Fit:
 
 def _spaced(text: str) -> str:
     """The tokens of `text` with one space between them, no comments, and nothing inside strings."""
-    tokens = _LEXER.get_tokens_unprocessed(text)
-    kept = ('""' if kind in String else word for _, kind, word in tokens if kind not in Comment)
+    tokens = (token for token in _LEXER.get_tokens_unprocessed(text) if not is_token_subtype(token[1], Comment))
+    kept = ('""' if is_token_subtype(kind, String) else word for _, kind, word in tokens)
     return " ".join(word for word in kept if word.strip() not in ("", "\\"))
 
 

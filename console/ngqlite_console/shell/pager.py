@@ -13,8 +13,8 @@ from typing import TextIO, cast
 from wcwidth import wcswidth
 
 _ROWS_FOR_THE_PROMPT = 2
-# Long lines scroll sideways, and what was read stays on the screen.
-_LESS_OPTIONS = "-SFX"
+# Long lines scroll sideways, what was read stays on the screen, and the last line says how to get out.
+_LESS_OPTIONS = "-SFX -PsSpace or the arrow keys to scroll, / to search, q to go back$"
 
 
 @contextmanager

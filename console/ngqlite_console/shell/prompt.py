@@ -25,6 +25,8 @@ from ngqlite_console.shell.names import Names
 from ngqlite_console.shell.pager import paged
 
 _PROMPT = "nebula> "
+# What people bring from other shells.
+_CALLS_FOR_HELP = ("help", "?", "\\?", "\\h", ".help")
 
 # Only the terminal's own palette is used, and neither black nor white, so its theme keeps everything readable.
 _STYLE = Style.from_dict(
@@ -50,7 +52,8 @@ def interact(console: Console) -> None:
     printer = console.printer
     if sys.stdout.isatty():
         printer.pager = partial(paged, sys.stdout)
-    _tell(f"Welcome to ngqlite. You are in {describe_database(console.session)}.")
+    _tell("Welcome to ngqlite.")
+    _tell(f"You are in {describe_database(console.session)}.")
     _tell("Type :help for help, :play basketballplayer for sample data, and Ctrl-D to leave.\n")
     prompt = _new_prompt()
     while True:
@@ -70,8 +73,10 @@ def interact(console: Console) -> None:
 
 def _run(console: Console, text: str) -> None:
     try:
-        run_text(console, text, None)
+        run_text(console, ":help" if text.strip("; \n").lower() in _CALLS_FOR_HELP else text, None)
     except KeyboardInterrupt:
+        console.printer.out.flush()
+        _tell("")  # The terminal has echoed ^C.
         console.printer.status("Interrupted.")
     console.printer.end_block()
 

@@ -102,7 +102,7 @@ def _words(text: str) -> Iterator[tuple[str | None, str]]:
     position = 0
     while position < len(text):
         found = pattern.match(text, position)
-        if found is None:
+        if found is None or (found[1] is None and re.search(r"""=['"`]""", found[2]) and found[2][0] not in "'\"`"):
             raise Error(f"The quotes do not pair up in: {text[position:]}")
         yield found[1] and _unquoted(found[1]), _unquoted(found[2])
         position = found.end()

@@ -19,7 +19,9 @@ from ngqlite_console.transfer.source import Cell, Chunk, Table, TextFile
 
 _NUMBERS = (Type.INT, Type.FLOAT)
 _NULLS = ("", "null", "\\n", "__null__")
+_MARKS_OF_ABSENCE = ("na", "n/a", "none", "-", "?", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?")
 _BOOLEANS = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
+_HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NOT_FINITE = ("nan", "inf", "infinity")
 
 
@@ -108,7 +110,7 @@ class Converter:
         text = str(cell)
         shown = text if len(text) <= 60 else f"{text[:57]}..."
         reason = error.reason if isinstance(error, CoercionError) else f"`{shown}' {error}"
-        if text.strip().lower() in ("na", "n/a", "#n/a", "none", "-", "?") and not self._request.is_json:
+        if text.strip().lower() in _MARKS_OF_ABSENCE and not self._request.is_json:
             reason += f". If it stands for NULL, add --null {text.strip()}"
         return self._file.error(line, f"{reason}.", binding.label)
 
@@ -127,6 +129,8 @@ class Converter:
             raise ValueError(f"is a JSON {'array' if isinstance(cell, list) else 'object'}, not a {declared}")
         if kind is Type.STRING:
             return self._read_string(declared, cell)
+        if not cell.isascii():
+            cell = cell.translate(_HALF_WIDTH)
         return self._read_timestamp(cell) if declared.name == "timestamp" else self._readers[kind](cell)
 
     def _read_item(self, declared: PropertyType, item: Cell) -> Value:
@@ -201,7 +205,8 @@ class Converter:
         """Leaves out bare digits, which show no convention."""
         for binding in self._bindings:
             if wanted(binding.field.type):
-                yield from (c for c in chunk.columns[binding.column] if isinstance(c, str) and not c.isdecimal())
+                texts = (cell for cell in chunk.columns[binding.column] if isinstance(cell, str))
+                yield from (text.translate(_HALF_WIDTH) for text in texts if not text.isdecimal())
 
 
 def _has_decimal_comma(text: str) -> bool:

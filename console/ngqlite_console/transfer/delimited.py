@@ -33,6 +33,7 @@ class DelimitedTable:
         lines = list(islice(self._lines(), request.skip, request.skip + _LINES_SEARCHED_FOR_HEADER))
         if not any(map(str.strip, lines)):
             raise Error(f"{file.name} is empty.")
+        file.refuse_fence(request.skip + 1, lines[0])
         start, self._delimiter = _find_header(lines, request, is_known)
         reader = csv.reader(lines[start:], delimiter=self._delimiter, skipinitialspace=True)
         cells = self._first_record(reader, request.skip + start + 1)
@@ -71,34 +72,43 @@ class DelimitedTable:
 
     def _parse(self, text: str, line: int, trimmed: Collection[int]) -> tuple[Chunk, int, str]:
         """The whole records in `text`, the line after them, and the text of a last one that is still open."""
-        records: list[_Record] = []
         rest = ""
-        if columns := self._split_plain(text):
+        columns, texts = self._split_quoted(text) if '"' in text else (self._split_unquoted(text), [])
+        # Blank rows and a repeated header show in the first column.
+        if columns and all(map(str.strip, columns[0])) and self.header[0] not in columns[0]:
             lines: Sequence[int] = range(line, line + len(columns[0]))
             line += len(lines)
         else:
             records, line, rest = self._split_carefully(text, line)
-            lines = [record.line for record in records]
+            lines, texts = [record.line for record in records], [record.text for record in records]
             columns = [[record.fields[index] for record in records] for index in range(len(self.header))]
         cleaned = [
-            self._clean(cells, index, records, trim=self._is_padded or index in trimmed)
-            for index, cells in enumerate(columns)
+            self._clean(columns, index, texts, trim=self._is_padded or index in trimmed)
+            for index in range(len(columns))
         ]
         return Chunk(lines, cleaned), line, rest
 
-    def _split_plain(self, text: str) -> list[list[str]] | None:
-        """The columns, without a Python step for each row, if no row has quotes or anything else to look into."""
-        if '"' in text:
-            return None
+    def _split_unquoted(self, text: str) -> list[list[str]]:
+        """The columns, without a Python step for each row; none unless each line is one whole row."""
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         width = len(self.header)
         lines = text[:-1].split("\n")
         if set(map(str.count, lines, repeat(self._delimiter))) != {width - 1}:
-            return None
+            return []
         cells = self._delimiter.join(lines).split(self._delimiter)
-        columns = [cells[index::width] for index in range(width)]
-        return columns if all(map(str.strip, columns[0])) and self.header[0] not in columns[0] else None
+        return [cells[index::width] for index in range(width)]
+
+    def _split_quoted(self, text: str) -> tuple[list[list[str]], list[str]]:
+        """The same for text with quotes, and its lines too."""
+        lines = _split_lines(text)
+        try:
+            rows = list(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=self._is_padded, strict=True))
+        except csv.Error:
+            return [], []
+        if len(rows) != len(lines) or set(map(len, rows)) != {len(self.header)}:
+            return [], []
+        return list(map(list, zip(*rows, strict=True))), lines
 
     def _split_carefully(self, text: str, line: int) -> tuple[list[_Record], int, str]:
         lines = _split_lines(text)
@@ -127,15 +137,18 @@ class DelimitedTable:
             raise self._file.error(record.line, "the header is repeated here.")
         return record
 
-    def _clean(self, cells: list[str], index: int, records: list[_Record], *, trim: bool) -> Sequence[Cell]:
-        """Trims the cells and turns the empty ones into NULL, except those that were in quotes."""
+    def _clean(self, columns: list[list[str]], index: int, texts: list[str], *, trim: bool) -> Sequence[Cell]:
+        """Trims a column's cells and turns the empty ones into NULL, except those that `texts` show in quotes."""
+        cells = columns[index]
         bare = list(map(str.strip, cells)) if trim else cells
         if all(bare) and not (self._null and self._null in bare) and bare == cells:
             return cells
         cleaned: list[Cell] = [None if not cell or cell == self._null else cell for cell in bare]
-        for row, record in enumerate(records):
-            if cleaned[row] != cells[row] and _is_quoted(record, index, self._is_padded):
-                cleaned[row] = cells[row]
+        for row, text in enumerate(texts):
+            if cleaned[row] != cells[row]:
+                fields = [column[row] for column in columns[: index + 1]]
+                if _last_is_quoted(fields, text, self._is_padded):
+                    cleaned[row] = cells[row]
         return cleaned
 
 
@@ -159,13 +172,13 @@ def _is_padded(header_line: str, delimiter: str) -> bool:
     return any(cell != cell.strip() for cell in outside_quotes.split(delimiter))
 
 
-def _is_quoted(record: _Record, index: int, skip_spaces: bool) -> bool:
+def _last_is_quoted(fields: list[str], text: str, skip_spaces: bool) -> bool:
     """The csv module does not say, but the lengths of the fields tell where each one starts."""
     position = 0
-    for field in record.fields[: index + 1]:
-        while skip_spaces and record.text.startswith(" ", position):
+    for field in fields:
+        while skip_spaces and text.startswith(" ", position):
             position += 1
-        quoted = record.text.startswith('"', position)
+        quoted = text.startswith('"', position)
         position += len(field) + 1 + (field.count('"') + 2 if quoted else 0)
     return quoted
 

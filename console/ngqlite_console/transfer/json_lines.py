@@ -1,7 +1,8 @@
 """Reads JSON Lines: one object on each line, whose keys are the columns."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from ngqlite.errors import Error
@@ -20,6 +21,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 # Numbers stay text, so that the schema decides what they become and no digit is lost on the way.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_object)
+_KEY_FINDER = json.JSONDecoder(parse_int=len, parse_float=len)
 
 
 def parse_json(text: str) -> Cell:
@@ -32,6 +34,15 @@ def parse_json(text: str) -> Cell:
         raise ValueError("the JSON is nested too deeply") from None
 
 
+def _all_at_once(lines: list[str], decoder: json.JSONDecoder) -> Sequence[dict[str, Cell]]:
+    """A shortcut for lines that are each exactly one object. It gives nothing rather than explain what is not."""
+    try:
+        objects, ends = zip(*map(decoder.raw_decode, lines), strict=True)
+    except (ValueError, RecursionError):
+        return ()
+    return objects if set(map(type, objects)) == {dict} and ends == tuple(map(len, lines)) else ()
+
+
 class JsonLinesTable:
     usually_has_decimal_points = True
 
@@ -40,9 +51,8 @@ class JsonLinesTable:
         self.notes: list[str] = []
         # Any line may bring a new key, so the whole file is read once to find them.
         keys: dict[str, None] = {}
-        for objects in self._objects(None):
-            for entries in objects.values():
-                keys.update(dict.fromkeys(entries))
+        for objects in self._objects(None, _KEY_FINDER):
+            keys.update(dict.fromkeys(chain.from_iterable(objects.values())))
             if len(keys) > _MOST_KEYS:
                 raise Error(f"{file.name} has more than {_MOST_KEYS} different keys.")
         if not keys:
@@ -50,19 +60,23 @@ class JsonLinesTable:
         self.header = list(keys)
 
     def chunks(self, trimmed: Collection[int] = (), progress: Progress | None = None) -> Iterator[Chunk]:
-        for objects in self._objects(progress):
+        for objects in self._objects(progress, _DECODER):
             yield Chunk(list(objects), [[entries.get(key) for entries in objects.values()] for key in self.header])
 
-    def _objects(self, progress: Progress | None) -> Iterator[dict[int, dict[str, Cell]]]:
+    def _objects(self, progress: Progress | None, decoder: json.JSONDecoder) -> Iterator[dict[int, dict[str, Cell]]]:
         """The objects of each block of text, by line."""
         first = 1
         for block in self._file.blocks(progress):
             lines = block.replace("\r\n", "\n").replace("\r", "\n").split("\n")[:-1]
-            yield {line: self._parse(text, line) for line, text in enumerate(lines, first) if text.strip()}
+            if objects := _all_at_once(lines, decoder):
+                yield dict(enumerate(objects, first))
+            else:
+                yield {line: self._parse(text, line) for line, text in enumerate(lines, first) if text.strip()}
             first += len(lines)
 
     def _parse(self, text: str, line: int) -> dict[str, Cell]:
         text = text.removeprefix("\ufeff")
+        self._file.refuse_fence(line, text)
         if not text.lstrip().startswith("{") or text.strip() == "{":
             hint = " `jq -c '.[]'` makes that from a JSON array." if text.lstrip().startswith("[") else ""
             raise self._file.error(line, f"JSON Lines has one whole object on each line.{hint}")

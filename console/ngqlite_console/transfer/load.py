@@ -1,5 +1,6 @@
 """`:import`: one file into one tag or edge type, through one bulk INSERT."""
 
+import shutil
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,9 +16,11 @@ from ngqlite_console.transfer.conversion import Converter
 from ngqlite_console.transfer.delimited import DelimitedTable
 from ngqlite_console.transfer.json_lines import JsonLinesTable
 from ngqlite_console.transfer.schema import Target, find_target
-from ngqlite_console.transfer.source import Progress, Table, TextFile, open_text
+from ngqlite_console.transfer.source import Chunk, Progress, Table, TextFile, open_text
 from ngqlite_console.transfer.waiting import waiting_for_schema
 from ngqlite_grammar import quote_name
+
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "合计", "总计", "合計")
 
 
 def import_command(session: Session, argument_text: str, *, encoding: str | None = None, progress: bool = False) -> str:
@@ -61,7 +64,7 @@ class _Import:
 
     def rows(self, progress: Progress | None) -> Iterator[Row]:
         vids = {binding.column for binding in self._bindings if binding.field.is_vid}
-        chunks = self._table.chunks(vids, progress)
+        chunks = self._noting_totals(self._table.chunks(vids, progress), min(vids))
         return chain.from_iterable(zip(*self._converter.columns(chunk), strict=True) for chunk in chunks)
 
     def load(self, session: Session, progress: Progress | None) -> int:
@@ -69,6 +72,17 @@ class _Import:
             return session.execute_many(*self._statement(), self.rows(progress))
         except RowError as error:
             raise self._located(error) from None
+
+    def _noting_totals(self, chunks: Iterator[Chunk], vid_column: int) -> Iterator[Chunk]:
+        """A spreadsheet's row of totals looks like any vertex, and may be one, so it is loaded and pointed out."""
+        line, vid = 0, None
+        for chunk in chunks:
+            if chunk.lines:
+                line, vid = chunk.lines[-1], chunk.columns[vid_column][-1]
+            yield chunk
+        note = f"The last row, `{vid}' on line {line}, may be a row of totals rather than data."
+        if str(vid).rstrip(":：").casefold() in _TOTALS and note not in self.notes:
+            self.notes.append(note)
 
     def _statement(self) -> tuple[str, list[str]]:
         """The INSERT for one row, and the names of its parameters."""
@@ -98,5 +112,7 @@ def _progress_bar(title: str, size: int, shown: bool) -> Iterator[Progress | Non
         return
     from tqdm import tqdm
 
-    with tqdm(desc=title, total=size, unit="B", unit_scale=True, leave=False, dynamic_ncols=True) as bar:
+    # Room for the ^C that the terminal echoes: on a new line, it would leave the bar behind.
+    width = shutil.get_terminal_size().columns - 4
+    with tqdm(desc=title, total=size, unit="B", unit_scale=True, leave=False, ncols=width) as bar:
         yield lambda position: bar.update(position - bar.n)

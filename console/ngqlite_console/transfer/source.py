@@ -60,6 +60,10 @@ class TextFile:
         if last := "".join(unfinished):
             yield last + "\n"
 
+    def refuse_fence(self, line: int, text: str) -> None:
+        if text.startswith("```"):
+            raise self.error(line, "this is the fence of a Markdown block, not data. Remove the ``` lines.")
+
     def error(self, line: int, message: str, column: str | None = None) -> Error:
         return Error(f"{self.name}, line {line}{f', column {column}' if column else ''}: {message}")
 
