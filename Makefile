@@ -18,7 +18,9 @@ lint: $(VENV)/.group-lint $(VENV)/.group-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.group-bench
+# PEERS=bench leaves FalkorDBLite out.
+PEERS ?= bench falkordb
+bench: $(PEERS:%=$(VENV)/.group-%)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(VENV)/.console: pyproject.toml

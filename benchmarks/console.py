@@ -1,5 +1,6 @@
 """Times what a person at the console waits for: its start, and completion."""
 
+import compileall
 from collections.abc import Iterator
 from functools import partial
 from time import perf_counter
@@ -8,6 +9,8 @@ from prompt_toolkit.completion import CompleteEvent
 from prompt_toolkit.document import Document
 
 import ngqlite
+import ngqlite_console
+import ngqlite_grammar
 from benchmarks.bench import Bench
 from benchmarks.engines import ladybug
 from benchmarks.processes import NGQLITE, Failure, run
@@ -37,7 +40,9 @@ def measure_start(bench: Bench) -> Iterator[Finding]:
     if not bench.wants(_START):
         return
     ours, theirs = partial(run, [NGQLITE], "YIELD 1\n"), partial(ladybug.run_script, ["RETURN 1"])
-    # These first runs also fill the caches of bytecode and of parser tables.
+    # pip compiles what it installs, but not a checkout. The first runs then fill the cache of parser tables.
+    for package in (ngqlite, ngqlite_console, ngqlite_grammar):
+        compileall.compile_dir(package.__path__[0], quiet=1)
     outputs = (ours().output, theirs().output)
     if outputs[0].count("| 1 |") != 2 or outputs[1] != "[[1]]\n":
         raise Failure(f"The answers differ for {_START}: {outputs}.")

@@ -162,6 +162,12 @@ WORKLOADS = (
         1.5,
     ),
     Workload(
+        "3 hops, count distinct, by MATCH ending in `()`",
+        _THREE_HOPS,
+        "MATCH (a)-[:knows]->()-[:knows]->()-[e:knows]->() WHERE id(a) == $v RETURN count(DISTINCT dst(e))",
+        1.5,
+    ),
+    Workload(
         "shortest path between random vertices",
         _SHORTEST,
         f"FIND SINGLE SHORTEST PATH FROM $v TO $w OVER knows UPTO {MAX_PATH_STEPS} STEPS YIELD path AS p"

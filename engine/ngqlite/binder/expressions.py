@@ -173,6 +173,10 @@ class _Binder:
         if self._scope.has_variables and any(isinstance(child, syntax.Name) for child in children(written, Expr)):
             return  # NebulaGraph learns a variable's type only as the query runs.
         has_attributes = not isinstance(bound, syntax.Attribute) or static_type(bound.base) in _WITH_ATTRIBUTES
+        if isinstance(bound, syntax.Case) and checked_type(bound) is None:
+            raise SemanticError(
+                f"`{self._context.text(written)}': each condition must be Boolean.", offset=written.offset
+            )
         if not has_attributes or checked_type(bound) is None:
             types = " and ".join(f"`{static_type(child).name}'" for child in children(bound, Expr))
             message = f"`{self._context.text(written)}' is not a valid expression: it does not apply to {types}."

@@ -57,9 +57,12 @@ class Chain(Record):
 
 
 class MatchPatterns(Clause):
+    """Each of `copies` is computed for the rows that match."""
+
     chains: tuple[Chain, ...]
     conditions: tuple[Expr, ...]
     optional: bool = False
+    copies: tuple[tuple[Column, Expr], ...] = ()
 
 
 class CypherScope(Scope):
@@ -115,7 +118,8 @@ def bind_match(clause: syntax.Match, source: Relation, context: Context) -> Rela
     chains = patterns.bind(clause.patterns)
     if clause.where:
         patterns.conditions.append(bind_where(clause.where, CypherScope(context, patterns.variables)))
-    clauses = (*source.clauses, *patterns.adoptions, MatchPatterns(chains, tuple(patterns.conditions), clause.optional))
+    match = MatchPatterns(chains, tuple(patterns.conditions), clause.optional, tuple(patterns.copies))
+    clauses = (*source.clauses, *patterns.adoptions, match)
     return Relation(clauses, tuple(Output(*pair) for pair in patterns.variables.items()))
 
 
@@ -161,6 +165,7 @@ class _Patterns:
         self.variables = variables
         self.conditions: list[Expr] = []
         self.adoptions: list[Clause] = []
+        self.copies: list[tuple[Column, Expr]] = []
         self._context = context
         self._optional = optional
         self._edge_names: set[str] = set()
@@ -171,7 +176,12 @@ class _Patterns:
         return tuple(self._chain(pattern, as_paths or pattern.variable is not None) for pattern in patterns)
 
     def path(self, chain: Chain) -> WholePath:
-        return WholePath(chain.nodes[0], tuple(map(self._leg, chain.links)), self._context.all_tags, self._optional)
+        start = chain.nodes[0]
+        if self._optional and not chain.links:
+            # The node may come from an earlier clause, and so would not be NULL where this one finds nothing.
+            start = self._context.vid_column(start.name)
+            self.copies.append((start, chain.nodes[0]))
+        return WholePath(start, tuple(map(self._leg, chain.links)), self._context.all_tags, self._optional)
 
     def _chain(self, pattern: syntax.Pattern, is_path: bool) -> Chain:
         if pattern.variable is not None and pattern.variable in self.variables:

@@ -135,14 +135,15 @@ class RequestRunner:
 
     def insert_many(self, text: str, names: Sequence[str], rows: Iterator[Sequence[Any]], run: Run) -> int:
         from ngqlite.binder.writes import BoundInsert
-        from ngqlite.executor.insert import CHUNK_SIZE, Insert
+        from ngqlite.executor.insert import Insert, in_chunks
 
         tree = self.cache.parsed(text).tree
         statement = tree.statements[0]
         is_insert = isinstance(statement, syntax.InsertVertices | syntax.InsertEdges) and len(statement.rows) == 1
         if not is_insert or len(tree.statements) > 1 or tree.mode:
             raise SemanticError("`execute_many' takes one INSERT with one row of values.")
-        first = list(islice(rows, CHUNK_SIZE))
+        chunks = in_chunks(rows)
+        head = list(islice(chunks, 2))
         while True:
             run.catalog = run.connection.begin()
             # Nothing may be assumed of the values, and the VIDs are parameters in either dialect.
@@ -152,7 +153,7 @@ class RequestRunner:
             insert = bound.stages[0].work
             assert isinstance(insert, BoundInsert) and bound.space is not None
             try:
-                return Insert(insert, bound.space).run_many(names, first, rows, run) if first else 0
+                return Insert(insert, bound.space).run_many(names, head, chunks, run) if head else 0
             except StaleCatalog:
                 run.check()
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence, Sized
 from itertools import chain, islice
 from operator import itemgetter
+from sys import getsizeof
 from typing import Any
 
 from ngqlite.binder.writes import BoundInsert, InsertInto
@@ -19,12 +20,23 @@ from ngqlite.values import PropertyType, Value, from_python
 from ngqlite_grammar.record import walk
 from ngqlite_grammar.syntax import Expr
 
-# Up to this many rows are one ordinary write. More are sorted on disk first, this many at a time.
-CHUNK_SIZE = 4096
-
+_CHUNK_ROWS, _CHUNK_BYTES = 4096, 16 * 2**20
 _RANK = Property(0, "rank", PropertyType("int64"), nullable=False)
 _Column = Sequence[Any]
 _Rows = list[Sequence[Any]]
+
+
+def in_chunks(rows: Iterator[Sequence[Any]]) -> Iterator[_Rows]:
+    chunk: _Rows = []
+    size = 0
+    while some := list(islice(rows, 64)):
+        chunk += some
+        size += len(some) * sum(map(getsizeof, some[0] if isinstance(some[0], list | tuple) else ()))
+        if len(chunk) >= _CHUNK_ROWS or size >= _CHUNK_BYTES:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
 
 
 class _Target:
@@ -76,17 +88,19 @@ class Insert:
         partitions = map(itemgetter(0), stored[0])
         run.connection.write(work, space=self._space, partitions=partitions, lock_timeout=run.lock_timeout)
 
-    def run_many(self, names: Sequence[str], first: _Rows, rest: Iterator[Sequence[Any]], run: Run) -> int:
-        """Insert the statement's one row for each of `first`, which is one chunk at most, and each of `rest`."""
-        if len(first) < CHUNK_SIZE:
-            chunk = self._chunk(names, first, 0, run)
-            self._write([list(zip(*columns, strict=True)) for columns in chunk], run)
-            return len(first)
+    def run_many(self, names: Sequence[str], head: list[_Rows], rest: Iterator[_Rows], run: Run) -> int:
+        """Insert the statement's one row for each row of the chunks. `head` has the first two, if there are as many.
+
+        One chunk is an ordinary write. More are sorted on disk first.
+        """
+        if len(head) == 1:
+            self._write([list(zip(*columns, strict=True)) for columns in self._chunk(names, head[0], 0, run)], run)
+            return len(head[0])
 
         def load(link: Link) -> int:
             loaders = [Loader(link, target.table, number) for number, target in enumerate(self._targets)]
             count = 0
-            for rows in chain([first], iter(lambda: list(islice(rest, CHUNK_SIZE)), [])):
+            for rows in chain(head, rest):
                 run.check()
                 for loader, columns in zip(loaders, self._chunk(names, rows, count, run), strict=True):
                     loader.add(columns)

@@ -11,7 +11,7 @@ from ngqlite.binder.native import Hop
 from ngqlite.errors import UnsupportedError
 from ngqlite.planner.building import another, conjuncts, expanded, filtered, key_column, stride, turned
 from ngqlite.planner.entry import Entry, cheapest_entry, node_entry
-from ngqlite.planner.nodes import ExpandPaths, OptionalJoin, PlanNode, ShortestPaths, Start
+from ngqlite.planner.nodes import Compute, ExpandPaths, OptionalJoin, PlanNode, ShortestPaths, Start
 from ngqlite.storage.fields import Column, EdgeProperty, anchors_of
 from ngqlite.values import Type
 from ngqlite_grammar.syntax import Attribute, Binary, Expr, Quantifier
@@ -33,7 +33,8 @@ def _plan_patterns(node: PlanNode, match: MatchPatterns) -> PlanNode:
         chain = pending.pop(number)
         node = _enter(node, entry, conditions)
         node = _shortest(node, chain, conditions) if chain.shortest else _spread(node, chain, entry, conditions)
-    return filtered(node, conditions)
+    node = filtered(node, conditions)
+    return Compute(node, match.copies) if match.copies else node
 
 
 def _enter(node: PlanNode, entry: Entry, conditions: list[Expr]) -> PlanNode:

@@ -8,7 +8,7 @@ from math import isnan
 from typing import Any
 
 from ngqlite.catalog.model import Property, Space
-from ngqlite.storage.partition import partitioner
+from ngqlite.storage.partition import string_number
 from ngqlite.values import INT64_MAX, INT64_MIN
 
 
@@ -37,5 +37,5 @@ def partitions_of(space: Space, vids: Sequence[Any]) -> list[int] | None:
     if length is None:
         return [vid % count + 1 for vid in vids] if _are_int64(vids) and min(vids) >= 0 else None
     if _are_ascii(vids) and max(map(len, vids)) <= length and "\0" not in "".join(vids):
-        return list(map(partitioner(space), vids))
+        return [number % count + 1 for number in map(string_number, vids)]
     return None

@@ -11,7 +11,7 @@ _CACHED_VIDS = 2**18
 
 
 @lru_cache(maxsize=_CACHED_VIDS)
-def _string_number(vid: str | bytes) -> int:
+def string_number(vid: str | bytes) -> int:
     data = vid if isinstance(vid, bytes) else vid.encode("utf-8", "surrogatepass")
     # NebulaGraph cannot tell a string of eight bytes from an integer, so it does not hash one.
     if len(data) == 8:
@@ -24,7 +24,7 @@ def partitioner(space: Space) -> Callable[[Any], int]:
     count = space.partition_num
     if space.vid_type.length is None:
         return lambda vid: (vid & MASK) % count + 1
-    return lambda vid: _string_number(vid) % count + 1
+    return lambda vid: string_number(vid) % count + 1
 
 
 def partition_of(vid: object, partition_num: object) -> int | None:
@@ -33,7 +33,7 @@ def partition_of(vid: object, partition_num: object) -> int | None:
         return None
     if type(vid) is int:
         return (vid & MASK) % partition_num + 1
-    return _string_number(vid) % partition_num + 1 if type(vid) is bytes or type(vid) is str else None
+    return string_number(vid) % partition_num + 1 if type(vid) is bytes or type(vid) is str else None
 
 
 def fits(space: Space, vid: object) -> bool:
