@@ -4,7 +4,7 @@ import os
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from ngqlite import Error, Session, connect
+from ngqlite import Error, Session, StorageError, connect
 
 if TYPE_CHECKING:
     from ssl import SSLContext
@@ -21,14 +21,19 @@ class Connector:
         if target is not None and remote and flags.timeout > 0:
             _await_server(target, flags.timeout)
         password = self._password(target) if remote or flags.user != "root" else None
-        session = connect(
-            target,
-            strict=flags.strict,
-            user=flags.user,
-            password=password,
-            read_only=flags.read_only,
-            ssl=_tls_context(flags) if remote and flags.enable_ssl else None,
-        )
+        try:
+            session = connect(
+                target,
+                strict=flags.strict,
+                user=flags.user,
+                password=password,
+                read_only=flags.read_only,
+                ssl=_tls_context(flags) if remote and flags.enable_ssl else None,
+            )
+        except StorageError as error:
+            if str(target).lower().endswith(".ngql"):
+                error.args = (f"{error.args[0]} A script is run with -f or :source.",)
+            raise
         if password is not None:
             self._passwords[target] = password
         if flags.query_timeout is not None:

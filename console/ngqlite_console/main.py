@@ -88,6 +88,9 @@ def _prepare_output() -> None:
 
     Each answer is flushed when it is whole, so PYTHONUNBUFFERED would only add a system call to each row.
     """
+    if sys.stdout is None or sys.stderr is None:  # Closed by the shell, as with `>&-`.
+        nowhere = io.TextIOWrapper(io.FileIO(os.devnull, "w"), "utf-8", "backslashreplace")
+        sys.stdout, sys.stderr = sys.stdout or nowhere, sys.stderr or nowhere
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace", write_through=False)

@@ -103,6 +103,11 @@ def test_file_names(session, tmp_path):
     assert offered(session, f":import {tmp_path}/pe") == {"ople.csv"}
 
 
+def test_import_offers_its_targets(session):
+    assert offered(session, ":import 'my file.csv' ") == TAGS | EDGES
+    assert offered(session, ":import f.csv EDGE ") == EDGES
+
+
 def test_only_what_is_needed_is_asked_and_only_once(session, monkeypatch):
     asked, execute = [], session.execute
     monkeypatch.setattr(session, "execute", lambda text: asked.append(text.upper()) or execute(text))

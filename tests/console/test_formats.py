@@ -72,15 +72,15 @@ def test_every_value_can_be_written(name):
 
 
 @pytest.mark.parametrize("name", [name for name, format in FORMATS.items() if format.machine])
-def test_machine_formats_write_each_row_before_they_ask_for_the_next(name):
+def test_machine_formats_write_rows_while_more_are_to_come(name):
     out = io.StringIO()
 
     def rows():
-        yield ("first",)
-        assert "first" in out.getvalue()
-        yield ("second",)
+        for number in range(3000):
+            assert number < 500 or f"row{number - 500}" in out.getvalue()
+            yield (f"row{number}",)
 
-    assert FORMATS[name].write(["x"], rows(), out) == 2
+    assert FORMATS[name].write(["x"], rows(), out) == 3000
 
 
 @settings(derandomize=True, deadline=None, max_examples=100)

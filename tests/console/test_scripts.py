@@ -148,6 +148,18 @@ def test_a_closed_pipe_ends_quietly():
         assert (process.wait(PATIENCE), process.stderr.read()) == (141, "")
 
 
+def test_closed_output_streams_do_not_stop_a_script(tmp_path):
+    command = ["sh", "-c", '"$@" >&- 2>&-', "sh", *COMMAND, "graph.db", "-e", SPACE + "nonsense;\n" + insert(1)]
+    assert subprocess.run(command, cwd=tmp_path, timeout=PATIENCE).returncode == 1
+    assert stored(tmp_path / "graph.db") == [1]
+
+
+def test_a_script_given_as_the_database_is_left_alone(console, tmp_path):
+    (tmp_path / "s.ngql").write_text(SPACE)
+    assert "run with -f" in console("s.ngql").stderr
+    assert (tmp_path / "s.ngql").read_text() == SPACE
+
+
 @pytest.mark.parametrize("long_step", [ENDLESS, ":sleep 600\n"], ids=["query", "sleep"])
 def test_ctrl_c_ends_a_script(long_step, tmp_path):
     with start_ngqlite(tmp_path / "graph.db", "-e", SPACE + long_step + insert(1)) as process:

@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+import time
 
 import pytest
 
@@ -92,6 +93,7 @@ def test_ctrl_c_reaches_into_sqlite(terminal, tmp_path, format):
     terminal.paste(f":import all.csv follow\r:format {format}\rYIELD 40 + 2;\r{WALKS}")
     terminal.type("\r")
     terminal.wait_for("Got 1 rows")
+    time.sleep(0.3)  # Nothing on the screen shows that planning is over.
     terminal.type(CTRL_C)
     terminal.wait_for("Interrupted.")
     assert "ERROR" not in terminal.text

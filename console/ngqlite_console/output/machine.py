@@ -1,6 +1,7 @@
-"""The formats that programs read: CSV, TSV, JSON and JSON Lines. Each writes a row as soon as it has it."""
+"""The formats that programs read: CSV, TSV, JSON and JSON Lines. Each writes rows as they come."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from itertools import islice
 from math import isfinite
 from typing import Any, TextIO
 
@@ -8,6 +9,7 @@ from ngqlite.result import Row
 from ngqlite.values import EMPTY, Edge, Path, Vertex, to_text
 from ngqlite_console.output.controls import printable, printable_json
 
+_ROWS_AT_ONCE = 256
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -96,10 +98,26 @@ def _write_delimited(columns: Sequence[str], rows: Iterable[Row], out: TextIO, d
     write = (lambda line: out.write(printable(line))) if out.isatty() else out.write
     write(delimiter.join(map(field, columns)) + "\n")
     count = 0
-    for row in rows:
-        write(delimiter.join(map(field, row)) + "\n")
-        count += 1
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _ROWS_AT_ONCE)):
+        fields = [_plain_fields(values, delimiter) or map(field, values) for values in zip(*batch, strict=True)]
+        write("\n".join(map(delimiter.join, zip(*fields, strict=True))) + "\n")
+        count += len(batch)
     return count
+
+
+def _plain_fields(values: Row, delimiter: str) -> Iterable[str] | None:
+    """A shortcut for a column in which nothing needs quotes."""
+    types = set(map(type, values))
+    if types == {int}:
+        return map(str, values)
+    if types == {float}:
+        return map(to_text, values)
+    if types == {str} and all(values) and values == tuple(map(str.strip, values)):
+        text = "".join(values)
+        if delimiter not in text and '"' not in text and text.isprintable():
+            return values
+    return None
 
 
 def _field_writer(delimiter: str) -> Callable[[Any], str]:
@@ -109,8 +127,6 @@ def _field_writer(delimiter: str) -> Callable[[Any], str]:
     def field(value: Any) -> str:
         if type(value) is int:
             return str(value)
-        if type(value) is float:
-            return to_text(value)
         if type(value) is not str:
             value = json_value(value)
             if value is None:

@@ -15,6 +15,7 @@ from ngqlite_grammar import KEYWORDS, quote_name
 
 # Past this, the text was pasted rather than typed, and reading it at each key would lag.
 _LONGEST_TEXT = 4_000
+_IMPORT_TARGET = re.compile(r"""(?i)(?:"[^"]*"|'[^']*'|[^\s"']\S*)\s+(?:(tag|edge)\s+)?(\S*)""")
 
 
 class NgqlCompleter(Completer):
@@ -58,9 +59,9 @@ class NgqlCompleter(Completer):
         if command is None:
             return []
         if command.takes_file:
-            if schema := re.search(r"(?i)\s(tag|edge)\s+(\S*)$", argument):
-                kind = schema[1].lower()
-                return _name_completions(schema[2], [(known, kind) for known in self._names.of_kind(kind)])
+            if command.name == "import" and (target := _IMPORT_TARGET.fullmatch(argument)):
+                kinds = (target[1].lower(),) if target[1] else ("tag", "edge")
+                return self._in_statement(Fit(target[2], kinds=kinds), with_keywords=False)
             files = PathCompleter(expanduser=True, file_filter=str.isprintable)
             return files.get_completions(Document(argument.lstrip("\"'")), event)
         if command.name == "schema":

@@ -40,7 +40,7 @@ _STYLE = Style.from_dict(
         "pygments.name.variable": "ansicyan",
         "pygments.name.builtin": "bold ansicyan",
         "pygments.comment": "italic ansibrightblack",
-        "auto-suggestion": "ansibrightblack",
+        "auto-suggestion": "italic ansibrightblack",
         "matching-bracket.other": "noinherit bold underline",
         "matching-bracket.cursor": "noinherit bold underline",
         "completion-menu.completion.current": "bold",

@@ -12,8 +12,8 @@ IMPORT_USAGE = f"""{_SYNTAX}
   :import people.csv person
   :import follows.csv EDGE follow src=fan dst=idol degree=3
 
-A field is a property, or vid, src, dst or rank. Fields that you do not map are found by the header.
-A column is a name in the header, or a number from 1.
+A field is a property, or vid, src, dst or rank. A column is a name in the
+header, or a number from 1. Fields that you do not map are found by name.
 
   --format csv|tsv|jsonl  if the file's name does not tell
   --delimiter CHAR        if it is not a comma, a tab, a semicolon or a bar
