@@ -44,7 +44,8 @@ def test_at_a_terminal_it_asks_for_the_password_completes_and_cancels(server, re
         terminal.type(f"{ENDLESS}\r")
         running_endlessly(remote)
         terminal.type("\x03")
-        terminal.wait_for("[ERROR (-1005)]")
+        terminal.wait_for("Interrupted.")
+        assert ENDLESS not in [row[-1] for row in remote.execute("SHOW QUERIES")]
         terminal.run("YIELD 6 * 7", "| 42")
         terminal.type("\x04")
         assert terminal.wait_for_exit() == 0

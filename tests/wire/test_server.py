@@ -65,7 +65,7 @@ def test_every_request_checks_the_role(server, remote, space):
         with pytest.raises(errors.PermissionDeniedError):
             clerk.execute("INSERT VERTEX t(n) VALUES 'b':(1)")
         remote.execute("DROP USER clerk")
-        with pytest.raises(errors.PermissionDeniedError):
+        with pytest.raises(errors.SessionError):
             clerk.execute("YIELD 1")
 
 

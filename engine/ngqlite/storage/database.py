@@ -136,6 +136,9 @@ class Database:
             link.patiently(lambda: self._configure(link, writable), ticket)
             if is_first:
                 prepare(link, ticket, writable=writable)
+                link.execute("BEGIN")
+                link.patiently(lambda: self.catalogs.read(link), ticket)  # so that a damaged one is refused here
+                link.roll_back()
         except BaseException as error:
             link.close()
             if isinstance(error, sqlite3.Error):

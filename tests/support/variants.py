@@ -1,0 +1,76 @@
+"""One graph, queried in all the ways that must make no difference to an answer."""
+
+from collections import Counter
+
+import ngqlite
+from ngqlite.embedded import connect_embedded
+from ngqlite.planner.rules import RULE_NAMES
+from support.random_graph import EdgeKey
+
+SPACES = {"usual": (100, True), "one_partition": (1, True), "no_indexes": (100, False)}
+
+
+def connect(path, disabled_rules=(), cached=True):
+    backend = connect_embedded(path, strict=False, user="root", password=None, read_only=False, lock_timeout=10.0)
+    backend.runner.disabled_rules = frozenset(disabled_rules)
+    backend.runner.cache.enabled = cached
+    return ngqlite.Session(backend)
+
+
+def plain(value):
+    """A hashable form of a value. Elements become their keys, and floats are rounded, since sums have no order."""
+    match value:
+        case ngqlite.Vertex():
+            return value.vid
+        case ngqlite.Edge():
+            return EdgeKey(value.src, value.dst, value.type, value.rank)
+        case ngqlite.Path():
+            return plain(value.vertices), plain(value.edges)
+        case list() | tuple():
+            return tuple(map(plain, value))
+        case dict():
+            return frozenset((name, plain(item)) for name, item in value.items())
+        case float():
+            return "float", f"{value + 0.0:.12g}"
+        case bool():
+            return "bool", value
+    return value
+
+
+class Variants:
+    def __init__(self, graph, path):
+        self.graph = graph
+        self.sessions = {space: connect(path) for space in SPACES}
+        for space, (partitions, indexed) in SPACES.items():
+            with self.sessions[space].transaction():
+                graph.load(self.sessions[space], space, partitions, indexed)
+        others = {f"without {rule}": connect(path, [rule]) for rule in RULE_NAMES}
+        others |= {"without any rule": connect(path, RULE_NAMES), "without the cache": connect(path, cached=False)}
+        for session in others.values():
+            session.execute("USE usual")
+        self.sessions |= others
+
+    def answers(self, query, params=None):
+        """The name of each variant, and its rows."""
+        for name, session in self.sessions.items():
+            try:
+                yield name, plain(session.execute(query, params).rows)
+            except Exception as error:
+                error.add_note(f"{name}: {query} {params or ''}")
+                raise
+
+    def expect(self, query, rows, params=None, ordered=False):
+        arranged = tuple if ordered else Counter
+        expected = arranged(plain(list(rows)))
+        for name, found in self.answers(query, params):
+            assert arranged(found) == expected, f"{name}: {query} {params or ''}"
+
+    def agree(self, query, params=None, ordered=False):
+        """Checks all variants against the one in which SQLite does the least, and returns its rows."""
+        rows = self.sessions["without any rule"].execute(query, params).rows
+        self.expect(query, rows, params, ordered)
+        return rows
+
+    def close(self):
+        for session in self.sessions.values():
+            session.close()
