@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+# A message quotes its culprit, which may be megabytes long. This much of each end of it is kept.
+_KEPT_CHARACTERS = 600
+
 
 class Position(NamedTuple):
     """A place in a request. `offset` counts characters from 0; `line` and `column` count from 1."""
@@ -26,6 +29,8 @@ class Error(Exception):
     prefix = ""
 
     def __init__(self, message: str = "", *, offset: int | None = None) -> None:
+        if len(message) > 3 * _KEPT_CHARACTERS:
+            message = f"{message[:_KEPT_CHARACTERS]} ... {message[-_KEPT_CHARACTERS:]}"
         super().__init__(message)
         self.offset = offset
         self.position: Position | None = None

@@ -34,7 +34,8 @@ def compare(findings, requests):
             with findings.trying(text):
                 got, expected = outcome(cached, text, parameters), outcome(plain, text, parameters)
                 if got != expected:
-                    kind = f"{'error' if len(got) == 3 else 'rows'} for {expected[1] if len(expected) == 3 else 'rows':.40}"
+                    wanted = expected[1] if len(expected) == 3 else "rows"
+                    kind = f"{'error' if len(got) == 3 else 'rows'} for {wanted:.40}"
                     findings.add(kind, f"{text} {parameters}\n    cached: {got}\n    plain: {expected}")
                     return
 

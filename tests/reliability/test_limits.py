@@ -43,7 +43,7 @@ TOO_LARGE = {
     "depth": ("RETURN 1" + " + 1" * 512, "512"),
     "nesting": ("RETURN " + "[" * 20_000 + "]" * 20_000, "512"),
     "pipe": ("YIELD 1 AS a" + " | YIELD $-.a AS a" * 512, "512"),
-    "clauses": ("WITH 1 AS a " * 512 + "RETURN a", "512"),
+    "clauses": ("WITH 1 AS a " * 513 + "RETURN a", "512"),
     "pattern": ("MATCH (a)" + "-->()" * 64 + " RETURN a", "64"),
     "name": (f"CREATE TAG {'a' * 4097}()", "4096"),
     "properties": (f"CREATE TAG wider({listed('p{} int', 1901)})", "1900"),
@@ -71,11 +71,12 @@ TOO_HUNGRY = {
     "large lists": f"UNWIND {MANY} AS a RETURN range(a, 1000000)",
     "large strings": f"UNWIND {MANY} AS a RETURN lpad('a', 9000000 + a, 'b')",
     "unbounded paths": "MATCH p = (a)-[:clique*]->(b) WHERE id(a) == 1 RETURN p",
-    "all paths": "FIND ALL PATH FROM 1 TO 2 OVER clique UPTO 1000000000 STEPS YIELD path AS p",
+    "all paths": "FIND ALL PATH FROM 1 TO 2 OVER clique UPTO 12 STEPS YIELD path AS p",
 }
 TOO_SLOW = {
     "cross product": "MATCH (a:t), (b:t), (c:t), (d:t) RETURN count(*)",
     "long join": "MATCH (a)" + "-[:clique]->()" * 12 + " WHERE id(a) == 1 RETURN count(*)",
+    "unbounded search": "FIND ALL PATH FROM 1 TO 2 OVER clique UPTO 1000000000 STEPS YIELD path AS p",
     "nested loops": f"RETURN all(a IN {MANY} WHERE all(b IN {MANY} WHERE b > 0))",
     "costly rows": f"UNWIND {MANY} AS a RETURN size(range(a, 1000000))",
 }
@@ -85,7 +86,7 @@ JUST_WITHIN = {
     "depth": ("RETURN 1" + " + 1" * 511, 512),
     "nested calls": ("RETURN " + "abs(" * 511 + "1" + ")" * 511, 1),
     "nested cases": ("RETURN " + "CASE WHEN true THEN " * 511 + "1" + " END" * 511, 1),
-    "deep filter": ("LOOKUP ON t WHERE t.n < 3 AND t.n" + " + 1" * 500 + " == 502 YIELD t.n", 2),
+    "deep filter": ("MATCH (v:t) WHERE v.t.n < 3 AND v.t.n" + " + 1" * 500 + " == 502 RETURN v.t.n", 2),
     "wide filter": (f"LOOKUP ON t WHERE {' OR '.join(f't.n == {-n}' for n in range(1200))} YIELD t.n", 0),
     "in list": (f"LOOKUP ON t WHERE t.n IN [{listed('-{}', 40_000)}] YIELD t.n", 0),
     "pipe": ("YIELD 0 AS a" + " | GO FROM $-.a OVER ring YIELD dst(edge) AS a" * 511, 511),
@@ -133,6 +134,11 @@ def test_a_fixed_limit_is_named(path, case):
     text, limit = TOO_LARGE[case]
     refusal = answer(path, text)
     assert re.search(limit, refusal) and len(refusal) < 400, refusal[:400]
+
+
+def test_an_error_about_a_long_expression_is_short(path):
+    refusal = answer(path, f"LOOKUP ON t WHERE t.n + 1 IN {list(range(10_000))} YIELD t.n")
+    assert refusal.endswith("MATCH takes any condition.") and len(refusal) < 2000
 
 
 @pytest.mark.parametrize("case", TOO_HUNGRY)
