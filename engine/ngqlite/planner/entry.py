@@ -86,11 +86,12 @@ def _tag_entry(vid: Column, place: int, tag: Schema, node: PlanNode, conditions:
 
 
 def _edge_entries(chain: Chain, node: PlanNode, conditions: Sequence[Expr]) -> Iterator[Entry]:
+    properties = [field for field in _fields(conditions) if isinstance(field, EdgeProperty)]
     for place, link in enumerate(chain.links):
         left, right = chain.nodes[place : place + 2]
         if link.hops is not None or left == right:
             continue
-        fields = [f for f in _fields(conditions) if isinstance(f, EdgeProperty) and f.edge == link.edge]
+        fields = [field for field in properties if field.edge == link.edge]
         indexed = [f for f in fields if all(f.name in _leading_columns(schema) for schema in link.edge.types)]
         cost = _scan_cost(fields, indexed, conditions)
         scan = Read(Start(), (ScanEdges(link.ways, left, link.edge, right),))
