@@ -105,18 +105,6 @@ class Link:
             return True
         return False
 
-    def define(self, name: str, function: Callable[[Any], Any]) -> None:
-        """Make `function` callable from SQL. What it raises comes out of `failure`."""
-
-        def guarded(value: Any) -> Any:
-            try:
-                return function(value)
-            except BaseException as error:
-                self._caught = error
-                raise
-
-        self.sqlite.create_function(name, 1, guarded)
-
     def failure(self, error: Exception) -> BaseException:
         """What to raise in place of sqlite3's exception: a callback's own exception, if one caused it."""
         caught, self._caught = self._caught, None
