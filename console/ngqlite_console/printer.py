@@ -61,6 +61,13 @@ class Printer:
                 self._begin_block(out)
                 out.write(printable(text) + "\n")
 
+    def lines(self, lines: Iterable[str]) -> None:
+        """Text of any length that a program may read, so only a terminal gets it changed."""
+        self.end_block()
+        with self._paged() as out:
+            for line in lines:
+                out.write((printable(line) if self.at_terminal else line) + "\n")
+
     def status(self, message: str) -> None:
         """A remark on what was done. It stays out of a machine format's output."""
         if not self.quiet:

@@ -1,6 +1,5 @@
 """What ngqlite writes reads back the same: `:dump`, and CSV, TSV and JSON Lines through `:import`."""
 
-import io
 import math
 import random
 
@@ -9,7 +8,7 @@ import pytest
 import ngqlite
 from ngqlite.values import INT64_MAX, INT64_MIN, Date, DateTime, Duration, Geography, Time, ValueSet, to_literal
 from ngqlite_console.output import FORMATS
-from ngqlite_console.transfer import dump, dump_space, import_command
+from ngqlite_console.transfer import dump, dump_lines, import_command
 from ngqlite_grammar import quote_name
 from support.command import run_ngqlite
 
@@ -58,9 +57,7 @@ def session(tmp_path):
 
 
 def dumped(session):
-    out = io.StringIO()
-    dump_space(session, out)
-    return out.getvalue()
+    return list(dump_lines(session))
 
 
 def contents(session):
@@ -102,23 +99,19 @@ def test_rows_are_sorted_through_files_and_cut_into_statements(monkeypatch):
     with ngqlite.connect() as session:
         session.execute("CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t()")
         session.execute_many("INSERT VERTEX t() VALUES $v:()", ["v"], [(vid,) for vid in vids])
-        inserts = [line for line in dumped(session).splitlines() if line.startswith("INSERT")]
+        inserts = [line for line in dumped(session) if line.startswith("INSERT")]
     assert len(inserts) == 3
     rows = [row for line in inserts for row in line.partition("VALUES ")[2].rstrip(";").split(", ")]
     assert rows == sorted(f"{vid}:()" for vid in vids)
 
 
 def test_a_write_during_the_dump_is_neither_blocked_nor_seen(session, tmp_path):
-    before = dumped(session)
-
-    class Interfering(io.StringIO):
-        def write(self, text):
-            with ngqlite.connect(tmp_path / "first.db", lock_timeout=0) as other:
-                other.execute(f'USE {ODD}; INSERT VERTEX `order`() VALUES "late":()')
-            return super().write(text)
-
-    dump_space(session, out := Interfering())
-    assert out.getvalue() == before != dumped(session)
+    before, lines = dumped(session), []
+    for line in dump_lines(session):
+        lines.append(line)
+        with ngqlite.connect(tmp_path / "first.db", lock_timeout=0) as other:
+            other.execute(f'USE {ODD}; INSERT VERTEX `order`() VALUES "late":()')
+    assert lines == before != dumped(session)
 
 
 def test_no_space_is_chosen():

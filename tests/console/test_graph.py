@@ -37,7 +37,8 @@ def browser(tmp_path_factory):
 @pytest.fixture
 def show(browser, tmp_path):
     def show(*values):
-        write_page(["p"], [values], tmp_path / "page.html")
+        with open(tmp_path / "page.html", "w", encoding="utf-8") as page:
+            write_page(["p"], [values], page)
         browser.get((tmp_path / "page.html").as_uri())
 
     yield show

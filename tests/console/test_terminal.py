@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from ngqlite_console.output import FORMATS
 from support.terminal import Terminal
 
 CTRL_C, CTRL_D, CTRL_R, UP = "\x03", "\x04", "\x12", "\x1b[A"
@@ -124,6 +125,42 @@ def test_only_a_long_result_goes_to_the_pager(tmp_path):
         assert "paged" not in terminal.text
         terminal.run("UNWIND range(1, 20000) AS n RETURN n", "paged +-------+")
         terminal.run("YIELD 7", "| 7 |")
+
+
+@pytest.mark.parametrize(("pager", "shown"), [("cat | sed 's/^/paged /'", "paged | 99 |"), ("absent -R", "\n| 99 |")])
+def test_the_pager_is_a_shell_command_and_may_be_missing(tmp_path, pager, shown):
+    with Terminal(tmp_path, PAGER=pager) as terminal:
+        terminal.run("UNWIND range(1, 99) AS n RETURN n", shown)
+
+
+def test_a_dump_goes_to_the_pager_and_reorders_no_text(tmp_path):
+    with Terminal(tmp_path, rows=12, PAGER="sed 's/^/paged /'") as terminal:
+        terminal.run(":play basketballplayer", "Load dataset succeeded!")
+        terminal.run(r'CREATE EDGE z(); INSERT EDGE z() VALUES "\u202e"->"b":()', "Execution succeeded")
+        terminal.run(":dump", r'paged INSERT EDGE z() VALUES "\u202e"')
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_data_cannot_steer_the_terminal(tmp_path, format):
+    with Terminal(tmp_path, "--format", format) as terminal:
+        terminal.run(r'YIELD "\033]0;title\007" + "end" AS a', "Got 1 rows")
+        assert terminal.screen.title == ""
+        assert re.search("(x1b|u001b)]0;title", terminal.text)
+
+
+def test_a_matching_bracket_is_marked_and_the_history_suggests(terminal):
+    terminal.type("YIELD (40 + 2)\x1b[D")
+    terminal.wait_until(lambda: "(40" in terminal.text and terminal.cell_of("(40").underscore, "the marked bracket")
+    terminal.type("\r")
+    terminal.wait_for("| 42")
+    terminal.wait_for_prompt()
+    terminal.type("YIELD (4")
+    terminal.wait_until(lambda: terminal.cursor_line == "nebula> YIELD (40 + 2)", "the suggestion")
+
+
+def test_a_pasted_tab_shows_as_space(terminal):
+    terminal.paste("YIELD\t1")
+    terminal.wait_until(lambda: re.fullmatch("nebula> YIELD +1", terminal.cursor_line), "the pasted line")
 
 
 def test_history_is_private_searchable_and_free_of_passwords(tmp_path):

@@ -1,6 +1,11 @@
 """Commands that save the next result to a file. The result is printed too."""
 
-from ngqlite import Error, Result
+from collections.abc import Callable
+from functools import partial
+from typing import TextIO
+
+from ngqlite import Result
+from ngqlite.result import Row
 from ngqlite_console.commands.registry import command
 from ngqlite_console.console import Capture, Console
 from ngqlite_console.files import check_not_database, path_of, writing
@@ -13,34 +18,14 @@ from ngqlite_console.output import FORMATS, plan_dot, plan_text
     details="Text that a spreadsheet would take for a formula gets a leading apostrophe. :format csv leaves it alone.",
 )
 def capture_csv(console: Console, argument: str) -> None:
-    path = _emptied(console, argument)
-
-    def save(result: Result) -> bool:
-        if result.columns:
-            with writing(path) as file:
-                FORMATS["csv"].write(result.columns, result.rows, file, safe_csv=True)
-        return bool(result.columns)
-
-    console.captures["csv"] = Capture(path, save)
+    _capture_table(console, "csv", argument, partial(FORMATS["csv"].write, safe_csv=True))
 
 
 @command(":graph FILE", "Draw the vertices, edges and paths of the next result as an HTML page.")
 def capture_graph(console: Console, argument: str) -> None:
-    from pathlib import Path
-
     from ngqlite_console.graph import write_page
 
-    path = _emptied(console, argument)
-
-    def save(result: Result) -> bool:
-        if result.columns:
-            try:
-                write_page(result.columns, result.rows, Path(path))
-            except OSError as error:
-                raise Error(f"Cannot write `{path}': {error.strerror}.") from None
-        return bool(result.columns)
-
-    console.captures["graph"] = Capture(path, save)
+    _capture_table(console, "graph", argument, write_page)
 
 
 @command(":dot FILE", "Save the next plan as a Graphviz drawing.")
@@ -52,6 +37,20 @@ def capture_drawing(console: Console, argument: str) -> None:
 @command(":profile FILE", "Save the next plan, in the format that its PROFILE asks for.")
 def capture_plan(console: Console, argument: str) -> None:
     _capture_plan(console, argument, as_drawing=False)
+
+
+def _capture_table(
+    console: Console, name: str, argument: str, write: Callable[[list[str], list[Row], TextIO], object]
+) -> None:
+    path = _emptied(console, argument)
+
+    def save(result: Result) -> bool:
+        if result.columns:
+            with writing(path) as file:
+                write(result.columns, result.rows, file)
+        return bool(result.columns)
+
+    console.captures[name] = Capture(path, save)
 
 
 def _capture_plan(console: Console, argument: str, *, as_drawing: bool) -> None:

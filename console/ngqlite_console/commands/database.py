@@ -2,6 +2,7 @@
 
 import os
 import time
+from contextlib import closing
 
 from ngqlite import Error, Result, Session
 from ngqlite.errors import CancelledError, suggestion
@@ -9,7 +10,7 @@ from ngqlite_console.commands.registry import command
 from ngqlite_console.console import Console
 from ngqlite_console.files import check_not_database, path_of, writing
 from ngqlite_console.printer import microseconds_since
-from ngqlite_console.transfer import IMPORT_USAGE, dump_space, import_command
+from ngqlite_console.transfer import IMPORT_USAGE, dump_lines, import_command
 from ngqlite_grammar import quote_name
 
 
@@ -55,14 +56,14 @@ def import_file(console: Console, argument: str) -> None:
 
 @command(":dump [FILE]", "Write the current space as nGQL that restores it, here or on a cluster.")
 def dump(console: Console, argument: str) -> None:
-    if not argument:
-        console.printer.end_block()
-        dump_space(console.session, console.printer.out)
-        return
-    path = path_of(argument)
-    check_not_database(path, console.session)
-    with writing(path) as file:
-        dump_space(console.session, file)
+    with closing(dump_lines(console.session)) as lines:
+        if not argument:
+            console.printer.lines(lines)
+            return
+        path = path_of(argument)
+        check_not_database(path, console.session)
+        with writing(path) as file:
+            file.writelines(f"{line}\n" for line in lines)
     console.printer.status(f"Dumped {console.session.space} to {path}.")
 
 

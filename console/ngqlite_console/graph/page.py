@@ -8,19 +8,17 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence, Set
 from importlib.resources import files
-from pathlib import Path
 from string import Template
-from typing import Any
+from typing import Any, TextIO
 
-from ngqlite import values
 from ngqlite.result import Row
-from ngqlite.values import Edge, Value, Vertex, to_text
+from ngqlite.values import Edge, Path, Value, Vertex, to_text
 from ngqlite_console.output import printable
 
 _LABEL_PROPERTIES = ("name", "title", "label")
 
 
-def write_page(columns: Sequence[str], rows: Iterable[Row], path: Path) -> None:
+def write_page(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> None:
     graph = _Graph()
     for row in rows:
         graph.add(row)
@@ -33,7 +31,7 @@ def write_page(columns: Sequence[str], rows: Iterable[Row], path: Path) -> None:
         # Without a `<`, no text can end the script element.
         graph=json.dumps({"title": ", ".join(columns), **graph.as_json()}).replace("<", "\\u003c"),
     )
-    path.write_text(page, encoding="utf-8", newline="\n")
+    out.write(page)
 
 
 class _Graph:
@@ -53,7 +51,7 @@ class _Graph:
                 self._tags.setdefault(value.src, {})
                 self._tags.setdefault(value.dst, {})
                 self._edges.setdefault(value.key, {}).update(value.props)
-            case values.Path():
+            case Path():
                 self.add([*value.vertices, *value.edges])
             case dict():
                 self.add(list(value.values()))

@@ -36,6 +36,10 @@ class _PagedOutput(io.TextIOBase):
         self._pager: subprocess.Popen[str] | None = None
         self._target: TextIO | None = None
 
+    def isatty(self) -> bool:
+        """Whatever is written ends up on the screen, so writers must spell out control characters."""
+        return True
+
     def write(self, text: str, /) -> int:
         if self._target is not None:
             return self._target.write(text)
@@ -62,10 +66,14 @@ class _PagedOutput(io.TextIOBase):
     def _start_pager(self) -> TextIO:
         """The pager's input; or the terminal, if no pager is wanted or none starts."""
         self._terminal.flush()
+        command = os.environ.get("NGQLITE_PAGER", os.environ.get("PAGER", "less"))
         with suppress(OSError, ValueError):
-            if command := shlex.split(os.environ.get("NGQLITE_PAGER", os.environ.get("PAGER", "less"))):
+            # As for man and git, it is a shell command. The shell would swallow the result if the program is missing.
+            if os.environ.get("TERM") != "dumb" and _is_installed(command):
                 self._pager = subprocess.Popen(
-                    command,
+                    # Ctrl-C is for the pager, and must not end the shell that waits for it.
+                    f"trap : INT; {command}" if os.name == "posix" else command,
+                    shell=True,
                     stdin=subprocess.PIPE,
                     encoding=self._terminal.encoding,
                     errors="backslashreplace",
@@ -73,3 +81,8 @@ class _PagedOutput(io.TextIOBase):
                 )
                 return cast(TextIO, self._pager.stdin)
         return self._terminal
+
+
+def _is_installed(command: str) -> bool:
+    program = next((word for word in shlex.split(command) if "=" not in word), "")
+    return shutil.which(os.path.expanduser(program)) is not None

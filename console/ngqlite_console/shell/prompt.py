@@ -7,7 +7,7 @@ from functools import partial
 from prompt_toolkit import PromptSession
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
 from prompt_toolkit.filters import is_done
-from prompt_toolkit.layout.processors import ConditionalProcessor, HighlightMatchingBracketProcessor
+from prompt_toolkit.layout.processors import ConditionalProcessor, HighlightMatchingBracketProcessor, TabsProcessor
 from prompt_toolkit.lexers import PygmentsLexer
 from prompt_toolkit.output import ColorDepth, create_output
 from prompt_toolkit.styles import Style
@@ -93,7 +93,10 @@ def _new_prompt() -> PromptSession[str]:
         history=open_history(),
         auto_suggest=AutoSuggestFromHistory(),
         key_bindings=key_bindings(),
-        input_processors=[ConditionalProcessor(HighlightMatchingBracketProcessor("()[]{}"), ~is_done)],
+        input_processors=[
+            ConditionalProcessor(HighlightMatchingBracketProcessor("()[]{}"), ~is_done),
+            TabsProcessor(char1=" ", char2=" "),
+        ],
         reserve_space_for_menu=6,
         enable_open_in_editor=True,
         enable_suspend=True,

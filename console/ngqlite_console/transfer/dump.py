@@ -2,10 +2,9 @@
 
 import heapq
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TextIO
 
 from ngqlite.errors import Error, PermissionDeniedError
 from ngqlite.result import Row
@@ -21,11 +20,11 @@ _CHARACTERS_PER_INSERT = 1 << 18
 _CHARACTERS_SORTED_IN_MEMORY = 1 << 24
 
 
-def dump_space(session: Session, out: TextIO) -> None:
+def dump_lines(session: Session) -> Generator[str, None, None]:
+    """Without line ends. The caller closes it, which removes the temporary files."""
     describe_space(session)
     with _snapshot(session) as source:
-        for line in _statements(source):
-            out.write(line + "\n")
+        yield from _statements(source)
 
 
 @contextmanager
