@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from ngqlite import Error, Session, StorageError, connect
+from ngqlite_console.files import check_meant_as_database
 
 if TYPE_CHECKING:
     from ssl import SSLContext
@@ -18,8 +19,10 @@ class Connector:
     def open(self, target: str | None) -> Session:
         flags = self._flags
         remote = target is not None and target.startswith("nebula://")
-        if target is not None and remote and flags.timeout > 0:
+        if target is not None and remote:
             _await_server(target, flags.timeout)
+        elif target is not None:
+            check_meant_as_database(target)
         password = self._password(target) if remote or flags.user != "root" else None
         try:
             session = connect(
@@ -36,10 +39,14 @@ class Connector:
             raise
         if password is not None:
             self._passwords[target] = password
-        if flags.query_timeout is not None:
-            session.timeout = flags.query_timeout or None
-        if flags.memory_limit is not None:
-            session.memory_limit = flags.memory_limit or None
+        try:
+            if flags.query_timeout is not None:
+                session.timeout = flags.query_timeout or None
+            if flags.memory_limit is not None:
+                session.memory_limit = flags.memory_limit or None
+        except Error:
+            session.close()
+            raise
         return session
 
     def _password(self, target: str | None) -> str:
@@ -67,14 +74,17 @@ def _ask_password(user: str) -> str:
 
 
 def _await_server(url: str, milliseconds: int) -> None:
+    """A bad address is reported before the password is asked for."""
     import socket
-    from urllib.parse import urlsplit
 
+    from ngqlite.wire.client import Address
+
+    address = Address.from_url(url)
     try:
-        parts = urlsplit(url)
-        socket.create_connection((parts.hostname, parts.port or 9669), milliseconds / 1000).close()
+        if milliseconds > 0:
+            socket.create_connection(address, milliseconds / 1000).close()
     except (OSError, ValueError, OverflowError) as error:
-        raise Error(f"Cannot connect to {url} within {milliseconds} ms: {error}") from None
+        raise Error(f"Cannot connect to {address} within {milliseconds} ms: {error}") from None
 
 
 def _tls_context(flags: Namespace) -> "SSLContext":

@@ -1,12 +1,22 @@
 """The files that commands name."""
 
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ngqlite import Error, Session
+
+_NOT_DATABASES = {
+    r"\w+://.*|(?:[\w.-]*:|\[.*\]:)?\d+": "A server is named as nebula://HOST:PORT, and `ngqlite serve' takes --port.",
+    r"serve|test": "`serve' and `test' come first, before any flag.",
+    r"help|version": "Did you mean --help or --version?",
+    r":memory:": "Leave the name out for a scratch database.",
+    r".*\.ngql": "A script is run with -f or :source.",
+    r"(?:show|use|create|match|go|fetch|lookup|insert|yield|return)\s[^.]*|.*;.*": "A statement is run with -e.",
+}
 
 
 def path_of(argument: str) -> str:
@@ -16,6 +26,15 @@ def path_of(argument: str) -> str:
     if "\0" in argument:
         raise Error("A file name cannot hold a NUL character.")
     return os.path.expanduser(argument)
+
+
+def check_meant_as_database(path: str) -> None:
+    """A missing file is created, so after a slip the writes would succeed, in the wrong place."""
+    if os.path.exists(path) or os.path.isabs(path) or path.startswith("./"):
+        return
+    for form, hint in _NOT_DATABASES.items():
+        if re.fullmatch(form, path, re.IGNORECASE):
+            raise Error(f"No database of that name exists. {hint} To create one all the same, put ./ before its name.")
 
 
 def check_not_database(path: str, session: Session) -> None:

@@ -2,9 +2,9 @@
 
 import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from ngqlite import Error
+from ngqlite.errors import Error, suggestion
 from ngqlite_console.output import FORMATS
 from ngqlite_console.units import parse_seconds, parse_size
 
@@ -15,7 +15,8 @@ other commands:
 
 
 def console_parser() -> ArgumentParser:
-    parser = new_parser("ngqlite", "NebulaGraph's query language and console, on one file.", _OTHER_COMMANDS)
+    description = "NebulaGraph's query language and console, on one file."
+    parser = new_parser("ngqlite", "[PATH]", description, _OTHER_COMMANDS)
     add = parser.add_argument
     add("database", nargs="?", metavar="PATH", help="a database file or nebula://HOST:PORT (default: a scratch one)")
     add("-v", *_both("version"), action=_PrintVersion, nargs=0, help="print the version")
@@ -39,9 +40,10 @@ def console_parser() -> ArgumentParser:
     return parser
 
 
-def new_parser(program: str, description: str, epilog: str | None = None) -> ArgumentParser:
+def new_parser(program: str, operands: str, description: str, epilog: str | None = None) -> ArgumentParser:
     parser = ArgumentParser(
         prog=program,
+        usage=f"{program} [-h] [FLAG ...] {operands}",
         description=description,
         epilog=epilog,
         formatter_class=RawDescriptionHelpFormatter,
@@ -81,12 +83,14 @@ def add_connection_flags(parser: ArgumentParser) -> None:
 
 def parse_flags(parser: ArgumentParser, arguments: list[str]) -> Namespace:
     """The flags, with `database` holding the URL if a server was named by address or port."""
-    flags = parser.parse_args(_without_switch_values(list(map(_with_one_dash, arguments))))
+    flags = parser.parse_args(list(read_as_go_does(parser, arguments)))
     if flags.enable_http2:
         parser.error("-enable_http2 is not supported; the server's usual Thrift port works without it")
     if flags.address is not None or flags.port is not None:
         if flags.database is not None:
             parser.error(f"give either {flags.database} or a server's address, not both")
+        if re.fullmatch(r"[^:]*:[^:]*|.*(?:/|\]:).*", flags.address or ""):
+            parser.error("-addr takes a host alone. Write -addr HOST -port PORT, or nebula://HOST:PORT without a flag")
         flags.database = _url(flags.address or "127.0.0.1", 9669 if flags.port is None else flags.port)
     tls_files = (flags.ssl_root_ca_path, flags.ssl_cert_path, flags.ssl_private_key_path)
     if any(tls_files) and not flags.enable_ssl:
@@ -105,19 +109,32 @@ def _url(host: str, port: int) -> str:
     return f"nebula://[{host}]:{port}" if bare_ipv6 else f"nebula://{host}:{port}"
 
 
-def _with_one_dash(argument: str) -> str:
-    """Go reads `--u` as `-u`."""
-    return argument[1:] if re.match(r"--[efhpPtuv](?:=|$)", argument) else argument
+def read_as_go_does(parser: ArgumentParser, arguments: list[str]) -> Iterator[str]:
+    """Each flag with its value, as one word.
 
-
-def _without_switch_values(arguments: list[str]) -> list[str]:
-    """Go writes a switch as `-enable_ssl=true` too."""
-    kept = []
-    for argument in arguments:
-        switch = re.fullmatch(r"(?i)(--?(?:enable_\w+|ssl_insecure_skip_verify))=(?:(true|1)|false|0)", argument)
-        if switch is None or switch[2]:
-            kept.append(switch[1] if switch else argument)
-    return kept
+    argparse alone would read the slip `-format csv` as `-f ormat` and a database called csv, and would take a password
+    that starts with a dash for a flag.
+    """
+    known = parser._option_string_actions
+    rest = iter(arguments)
+    for argument in rest:
+        name, equals, value = argument.partition("=")
+        action = known.get(name[1:] if re.fullmatch("--[a-zA-Z]", name) else name)
+        if argument == "--":
+            yield from (argument, *rest)
+        elif action is None:
+            if re.fullmatch(r"--?[a-zA-Z][\w-]*", name):
+                parser.error(f"unknown flag {name}.{suggestion(name, known)}")
+            yield argument
+        elif action.nargs != 0:
+            given = value if equals else next(rest, "--")
+            if given == "--" or (given in known and not equals):
+                parser.error(f"{name} needs a value")
+            yield f"{action.option_strings[-1]}={given}"
+        elif equals and (len(action.option_strings) == 1 or value.lower() not in ("true", "1", "false", "0")):
+            parser.error(f"{name} takes no value")
+        elif value.lower() not in ("false", "0"):  # nebula-console's switches are also written as `-enable_ssl=true`.
+            yield action.option_strings[-1]
 
 
 def _tagged(kind: str) -> Callable[[str], tuple[str, str]]:

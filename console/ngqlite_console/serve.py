@@ -14,7 +14,8 @@ from ngqlite.embedded import connect_embedded
 from ngqlite.wire.client import DEFAULT_PORT, Address
 from ngqlite.wire.limits import Limits
 from ngqlite.wire.server import Server
-from ngqlite_console.flags import new_parser
+from ngqlite_console.files import check_meant_as_database
+from ngqlite_console.flags import new_parser, read_as_go_does
 from ngqlite_console.init_scripts import run_init_scripts
 from ngqlite_console.units import parse_seconds, parse_size, size_text
 
@@ -22,9 +23,11 @@ _WEEK_SECONDS = 604800
 
 
 def serve_parser() -> ArgumentParser:
-    parser = new_parser("ngqlite serve", "Serve a database to NebulaGraph's clients, until SIGTERM or Ctrl-C.")
+    parser = new_parser(
+        "ngqlite serve", "[PATH]", "Serve a database to NebulaGraph's clients, until SIGTERM or Ctrl-C."
+    )
     add = parser.add_argument
-    add("database", nargs="?", type=Path, metavar="PATH", help="a database file (default: a scratch one)")
+    add("database", nargs="?", metavar="PATH", help="a database file (default: a scratch one)")
     add("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     add("--port", type=_within(int, 0, 65535), default=DEFAULT_PORT, help="0 picks a free one (default: %(default)s)")
     add("--strict", action="store_true", help="refuse what a NebulaGraph 3.x cluster refuses")
@@ -67,9 +70,11 @@ def serve_parser() -> ArgumentParser:
 
 def main(argv: list[str]) -> int:
     parser = serve_parser()
-    flags = parser.parse_args(argv)
+    flags = parser.parse_args(list(read_as_go_does(parser, argv)))
     if (flags.tls_key or flags.tls_client_ca) and not flags.tls_cert:
         parser.error("--tls-key and --tls-client-ca need --tls-cert")
+    if flags.database is not None:
+        check_meant_as_database(flags.database)
     tls = _tls_context(flags) if flags.tls_cert else None
     limits = Limits(*(getattr(flags, name) for name in Limits._fields))
     logging.basicConfig(format="%(asctime)s %(message)s", stream=sys.stderr)
@@ -77,7 +82,7 @@ def main(argv: list[str]) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
     owner = connect_embedded(
-        flags.database,
+        None if flags.database is None else Path(flags.database),
         strict=flags.strict,
         user="root",
         password=None,

@@ -1,5 +1,7 @@
 """The command line, with nebula-console's spellings."""
 
+from pathlib import Path
+
 import pytest
 
 from ngqlite_console.flags import console_parser, parse_flags
@@ -30,12 +32,55 @@ def test_every_spelling_of_a_connection(line):
         ("--memory-limit plenty", "`plenty' is not a size"),
         ("--query-timeout nan", "`nan' is not a time"),
         ("--format xml", "xml"),
+        ("-format csv", "unknown flag -format. Did you mean `--format'?"),
+        ("-prot 9669", "Did you mean `-port'?"),
+        ("-enable-ssl", "Did you mean `-enable_ssl'?"),
+        ("serve -port 0", "Did you mean `--port'?"),
+        ("test t.md -update", "Did you mean `--update'?"),
+        ("-p -e X", "-p needs a value"),
+        ("--eval=--", "--eval needs a value"),
+        ("--bail=no", "--bail takes no value"),
+        ("-addr 127.0.0.1:9669", "-addr HOST -port PORT"),
+        ("-addr [::1]:9669", "-addr HOST -port PORT"),
+        ("-addr nebula://127.0.0.1", "-addr HOST -port PORT"),
     ],
 )
 def test_bad_flags_are_named(console, line, culprit):
     done = console(*line.split())
     assert done.returncode == 2
     assert culprit in done.stderr
+    assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize("value", ["-x", "--u", "a=b", "-enable_ssl=true", ""])
+def test_a_value_may_look_like_a_flag(value):
+    flags = parse_flags(console_parser(), ["-addr", "::1", "-p", value, "-e", value])
+    assert (flags.database, flags.password, flags.scripts) == ("nebula://[::1]:9669", value, [("text", value)])
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        ("127.0.0.1:9669", "nebula://HOST:PORT"),
+        ("9669", "--port"),
+        ("test", "come first"),
+        ("help", "--help"),
+        (":memory:", "scratch"),
+        ("load.ngql", "-f"),
+        ("show spaces", "-e"),
+    ],
+)
+def test_a_slip_creates_no_database(console, name, hint):
+    assert hint in console("-e", "YIELD 1", name).stderr
+    assert hint in console("-e", f":open {name}").stdout
+    assert hint in console("serve", "--port", "0", name).stderr
+    assert list(Path().iterdir()) == []
+    assert console("-e", "YIELD 1", f"./{name}").returncode == console("-e", "YIELD 1", name).returncode == 0
+
+
+def test_a_password_in_a_url_is_not_repeated(console):
+    done = console("nebula://root:secret@127.0.0.1:0", "-t", "50")
+    assert "no user, password or path" in done.stderr and "secret" not in done.stderr
 
 
 def test_a_missing_certificate_is_named(console):

@@ -69,6 +69,21 @@ def test_every_request_checks_the_role(server, remote, space):
             clerk.execute("YIELD 1")
 
 
+def test_a_session_id_is_not_shown_to_other_users(server, remote, space):
+    remote.execute(f"CREATE USER visitor WITH PASSWORD 'pw'; GRANT ROLE ADMIN ON {space} TO visitor")
+    with server.connect(user="visitor", password="pw") as visitor, ThreadPoolExecutor() as threads:
+        running = threads.submit(remote.execute, ENDLESS)
+        try:
+            with server.connect() as watcher:
+                session, _ = running_endlessly(watcher)
+            for listing in "SHOW SESSIONS", "SHOW LOCAL SESSIONS", "SHOW QUERIES", "SHOW LOCAL QUERIES":
+                with suppress(errors.PermissionDeniedError):
+                    assert str(session) not in repr(visitor.execute(listing).rows)
+        finally:
+            remote.cancel()
+        running.exception()
+
+
 def test_the_default_password_lasts_until_it_is_changed():
     with ServerProcess() as server:
         with server.connect() as session:
@@ -195,7 +210,7 @@ def test_it_says_why_it_cannot_start(server, tmp_path):
 
 def test_every_flag_is_documented():
     page = (Path(__file__).parents[2] / "docs" / "server.md").read_text(encoding="utf-8")
-    flags = set(re.findall(r"\[(--[\w-]+)", serve_parser().format_usage()))
+    flags = set(re.findall(r"(?m)^  (--[\w-]+)", serve_parser().format_help()))
     assert flags == set(re.findall(r"`(--[\w-]+)", page))
 
 

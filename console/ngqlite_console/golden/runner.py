@@ -11,7 +11,7 @@ from ngqlite import Error
 from ngqlite_console.commands.scripts import LOADED
 from ngqlite_console.connection import Connector
 from ngqlite_console.console import Bail, Console, Quit
-from ngqlite_console.encoding import read_lines
+from ngqlite_console.encoding import EncodingError, read_lines
 from ngqlite_console.files import writing
 from ngqlite_console.flags import add_connection_flags, add_script_flags, new_parser, parse_flags
 from ngqlite_console.golden.compare import is_error, same_output
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
 
 
 def transcript_parser() -> ArgumentParser:
-    parser = new_parser("ngqlite test", "Run the `nebula>` transcripts in each file, and compare their output.")
+    parser = new_parser("ngqlite test", "FILE ...", "Run each file's `nebula>` transcripts, and compare their output.")
     parser.add_argument("files", nargs="+", metavar="FILE", help="Markdown or text; each starts on a scratch database")
     parser.add_argument("--init", action="append", default=[], metavar="SCRIPT", help="run SCRIPT before each file")
     parser.add_argument("--update", action="store_true", help="write the actual output into the files")
@@ -54,7 +54,7 @@ def main(arguments: list[str]) -> int:
         try:
             passed &= _check_file(path, connector, flags)
         except Error as error:
-            _say(f"{path}: {error}")
+            _say(str(error) if isinstance(error, EncodingError) else f"{path}: {error}")
             passed = False
     return 0 if passed else 1
 
