@@ -118,3 +118,25 @@ def test_help_covers_every_statement_function_and_command():
     documented = set(re.findall(r"[A-Z]+", " ".join(topic.syntax for topic in statement_topics())))
     only_on_clusters = {"BALANCE", "DIVIDE", "DOWNLOAD", "INGEST", "MERGE", "REMOVE", "RENAME", "SIGN"}
     assert (expected_next("") & KEYWORDS) - documented <= only_on_clusters
+
+
+def test_a_comment_may_follow_a_command(console):
+    script = ':sleep 0; // wait\n:param p => {"k": "a # b"} # c\n:csv out #1.csv # for Monday\nYIELD $p.k AS x'
+    assert console("-e", script).returncode == 0
+    assert Path("out #1.csv").read_text() == "x\na # b\n"
+
+
+@pytest.mark.parametrize("option", ["--delimiter ;", "--delimiter=;", "--delimiter ';';", "--null #N/A;"])
+def test_punctuation_as_the_last_argument(console, option):
+    Path("f.csv").write_text("vid;a;b\nv;1;x\n")
+    assert "Imported 1 row" in console("-e", f"{SPACE}:import f.csv t {option}").stdout
+
+
+@pytest.mark.parametrize("command", [":csv “a b.csv”", ":import f.csv t b=“B”", ":open ‘g.db’"])
+def test_curly_quotes_around_an_argument_are_named(console, command):
+    assert "is a curly quote" in console("-e", command).stdout
+    assert list(Path().iterdir()) == []
+
+
+def test_help_suggests_a_statement_by_its_first_word(console):
+    assert "Did you mean `UPSERT'?" in console("-e", ":help upsrt").stdout

@@ -103,6 +103,14 @@ def test_file_names(session, tmp_path):
     assert offered(session, f":import {tmp_path}/pe") == {"ople.csv"}
 
 
+def test_file_names_with_spaces_get_quotes(session, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my people.csv").touch()
+    (tmp_path / "my data").mkdir()
+    assert offered(session, ":import my") == {'"my people.csv"', '"my data/'}
+    assert offered(session, ":source 'my p") == {"'my people.csv'"}
+
+
 def test_import_offers_its_targets(session):
     assert offered(session, ":import 'my file.csv' ") == TAGS | EDGES
     assert offered(session, ":import f.csv EDGE ") == EDGES

@@ -66,7 +66,8 @@ def help_text(topic: str, width: int = _WIDTH) -> str:
             return _two_columns(KEYS.items(), width)
     if pages := [*_statement_pages(topic.upper()), *_function_pages(topic.removesuffix("()")), *_command_pages(topic)]:
         return "\n\n".join(pages)
-    raise Error(f"No help on `{topic}'.{suggestion(topic, topic_names()) or ' Type :help for the topics.'}")
+    nearest = suggestion(topic, [*topic_names(), *(name.split()[0] for name in _statement_names())])
+    raise Error(f"No help on `{topic}'.{nearest or ' Type :help for the topics.'}")
 
 
 def _overview(width: int) -> str:

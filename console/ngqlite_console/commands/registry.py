@@ -10,6 +10,9 @@ from ngqlite_console.console import Console
 
 Handler = Callable[[Console, str], None]
 
+# A comment's mark stands alone, so that `#N/A` and `//host/share` are arguments.
+_QUOTED_OR_COMMENT = r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]*`)|[\s;](?:#|//)(?:\s.*)?$"""
+
 
 class Command(NamedTuple):
     """`arguments` is as help shows it, in brackets if optional. `choices` gives the words to complete."""
@@ -69,10 +72,15 @@ def run_command(console: Console, line: str) -> None:
         raise Error(f"Unknown command `:{name}'.{nearest or ' Type :help for the list.'}")
     needs_argument = bool(found.arguments) and not found.arguments.startswith("[")
     if (needs_argument and not argument) or (argument and not found.arguments):
-        raise Error(f"Usage: {found.usage}")
+        raise Error(f"Usage: {found.usage}" + (f" Type :help {found.name} for more." if found.details else ""))
+    if found.takes_file and (curly := re.search(r"(?:^|[\s=])([“”„‘’])", re.sub(_QUOTED_OR_COMMENT, "_", argument))):
+        raise Error(f'{curly[1]} is a curly quote; type " instead.')
     found.handler(console, argument)
 
 
 def _split(line: str) -> tuple[str, str]:
-    name, *rest = re.split(r"\s+", line.strip().removeprefix(":").rstrip("; \t").lstrip(), maxsplit=1)
+    line = re.sub(_QUOTED_OR_COMMENT, lambda found: found[1] or "", line).strip()
+    if not re.search(r"--delimiter(?:=|\s+);$", line):
+        line = line.rstrip("; \t")
+    name, *rest = re.split(r"\s+", line.removeprefix(":").lstrip(), maxsplit=1)
     return name, "".join(rest)

@@ -63,10 +63,21 @@ class NgqlCompleter(Completer):
                 kinds = (target[1].lower(),) if target[1] else ("tag", "edge")
                 return self._in_statement(Fit(target[2], kinds=kinds), with_keywords=False)
             files = PathCompleter(expanduser=True, file_filter=str.isprintable)
-            return files.get_completions(Document(argument.lstrip("\"'")), event)
+            found = files.get_completions(Document(argument.lstrip("\"'")), event)
+            return (_quoted(argument, file) for file in found)
         if command.name == "schema":
             return self._in_statement(Fit(argument, kinds=("tag", "edge")), with_keywords=False)
         return _completions(argument, [(choice, "") for choice in command.choices()])
+
+
+def _quoted(typed: str, file: Completion) -> Completion:
+    """A name with spaces gets quotes. A folder's stay open, for the rest of the path."""
+    path = typed.lstrip("\"'") + file.text
+    quote = typed[0] if typed.startswith(("'", '"')) else '"' * (" " in path)
+    if not quote:
+        return file
+    end = "/" if file.display_text.endswith("/") else quote
+    return Completion(quote + path + end, -len(typed), display=file.display)
 
 
 def _completions(typed: str, choices: Iterable[tuple[str, str]]) -> Iterator[Completion]:
