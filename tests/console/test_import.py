@@ -106,6 +106,23 @@ def test_a_row_of_totals_is_pointed_out(session):
     assert summary.endswith("The last row, `Total' on line 4, may be a row of totals rather than data.")
 
 
+@pytest.mark.parametrize("first", ["Al", '" Al "'])
+def test_spaces_that_are_kept_are_pointed_out(session, first):
+    content = f"vid,name,birth_year\na,{first}, 1\nb, Bo ,2\n"
+    note = "Kept the spaces around text in column 2 (name), first on line 3; --trim drops them."
+    assert load(session, content) == f"Imported 2 rows into tag `person'. {note}"
+    assert load(session, content, "person --trim") == "Imported 2 rows into tag `person'."
+
+
+@pytest.mark.parametrize(
+    ("content", "hint"),
+    [('{"vid": "a", "name": "Al"}\n', "--format jsonl"), ("a,Al\nb,name\n", "The header is on line 2")],
+)
+def test_a_header_that_does_not_fit_is_explained(session, content, hint):
+    with pytest.raises(ngqlite.Error, match=hint):
+        load(session, content)
+
+
 def test_properties_named_like_keys(session):
     session.execute("CREATE EDGE e(rank int, source string); CREATE TAG u(id string)")
     load(session, "from,to,source,rank\na,b,web,7\n", "e")

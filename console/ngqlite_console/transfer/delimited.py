@@ -1,6 +1,7 @@
 """Reads CSV and TSV: finds the header and the delimiter, and tells NULL from the empty string."""
 
 import csv
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from io import StringIO
 from itertools import chain, islice, repeat
@@ -34,6 +35,8 @@ class DelimitedTable:
         if not any(map(str.strip, lines)):
             raise Error(f"{file.name} is empty.")
         file.refuse_fence(request.skip + 1, lines[0])
+        if re.match(r'\s*\{\s*".*\}\s*$', lines[0]):
+            raise file.error(request.skip + 1, "this looks like JSON Lines. Add --format jsonl.")
         start, self._delimiter = _find_header(lines, request, is_known)
         reader = csv.reader(lines[start:], delimiter=self._delimiter, skipinitialspace=True)
         cells = self._first_record(reader, request.skip + start + 1)
@@ -42,6 +45,7 @@ class DelimitedTable:
         self.header = _without_empty_tail([cell.strip() for cell in cells]) if request.has_header else [""] * len(cells)
         self._lines_above = request.skip + start + (reader.line_num if request.has_header else 0)
         self.notes = [f"The header is on line {request.skip + start + 1}."] if "".join(lines[:start]).strip() else []
+        self.padded: dict[int, int] = {}
         self.usually_has_decimal_points = self._delimiter != ";"
 
     def chunks(self, trimmed: Collection[int] = (), progress: Progress | None = None) -> Iterator[Chunk]:
@@ -82,10 +86,12 @@ class DelimitedTable:
             records, line, rest = self._split_carefully(text, line)
             lines, texts = [record.line for record in records], [record.text for record in records]
             columns = [[record.fields[index] for record in records] for index in range(len(self.header))]
-        cleaned = [
-            self._clean(columns, index, texts, trim=self._is_padded or index in trimmed)
-            for index in range(len(columns))
-        ]
+        cleaned = []
+        for index in range(len(columns)):
+            trim = self._is_padded or index in trimmed
+            cleaned.append(self._clean(columns, index, texts, trim=trim))
+            if not trim and index not in self.padded and (row := _first_padded(columns, index, texts)) is not None:
+                self.padded[index] = lines[row]
         return Chunk(lines, cleaned), line, rest
 
     def _split_unquoted(self, text: str) -> list[list[str]]:
@@ -170,6 +176,19 @@ def _find_header(lines: list[str], request: Request, is_known: Callable[[str], b
 def _is_padded(header_line: str, delimiter: str) -> bool:
     outside_quotes = "x".join(header_line.rstrip("\r\n").split('"')[::2])
     return any(cell != cell.strip() for cell in outside_quotes.split(delimiter))
+
+
+def _first_padded(columns: list[list[str]], index: int, texts: list[str]) -> int | None:
+    """The first row in which a column has spaces around unquoted text."""
+    cells = columns[index]
+    if (bare := list(map(str.strip, cells))) == cells:
+        return None
+    for row, cell in enumerate(cells):
+        if cell != bare[row]:
+            fields = [column[row] for column in columns[: index + 1]]
+            if not (texts and _last_is_quoted(fields, texts[row], skip_spaces=False)):
+                return row
+    return None
 
 
 def _last_is_quoted(fields: list[str], text: str, skip_spaces: bool) -> bool:

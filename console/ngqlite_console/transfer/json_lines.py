@@ -49,6 +49,7 @@ class JsonLinesTable:
     def __init__(self, file: TextFile) -> None:
         self._file = file
         self.notes: list[str] = []
+        self.padded: dict[int, int] = {}
         # Any line may bring a new key, so the whole file is read once to find them.
         keys: dict[str, None] = {}
         for objects in self._objects(None, _KEY_FINDER):

@@ -9,6 +9,7 @@ from itertools import chain, islice
 from ngqlite.errors import Error, RowError
 from ngqlite.result import Row
 from ngqlite.session import Session
+from ngqlite.values import Type
 from ngqlite_console.output import printable
 from ngqlite_console.transfer.arguments import Request, parse_request
 from ngqlite_console.transfer.columns import ColumnMatcher
@@ -35,7 +36,7 @@ def import_command(session: Session, argument_text: str, *, encoding: str | None
             with _progress_bar("Importing", file.size, progress) as advance:
                 count = job.load(session, advance)
     rows = f"{count:,} row{'' if count == 1 else 's'}"
-    return printable(" ".join([f"Imported {rows} into {target}.", *job.notes]))
+    return printable(" ".join([f"Imported {rows} into {target}.", *job.notes, *job.notes_on_spaces()]))
 
 
 def _load_remotely(session: Session, job: "_Import", progress: bool) -> int:
@@ -58,7 +59,10 @@ class _Import:
         self._table: Table = (
             JsonLinesTable(file) if request.is_json else DelimitedTable(file, request, matcher.is_known)
         )
-        self._bindings, notes = matcher.bind(self._table.header)
+        try:
+            self._bindings, notes = matcher.bind(self._table.header)
+        except Error as error:
+            raise Error(" ".join([str(error), *self._table.notes])) from None
         self._converter = Converter(file, self._table, self._bindings, request)
         self.notes = self._table.notes + notes
 
@@ -72,6 +76,14 @@ class _Import:
             return session.execute_many(*self._statement(), self.rows(progress))
         except RowError as error:
             raise self._located(error) from None
+
+    def notes_on_spaces(self) -> list[str]:
+        """Only a string keeps them. They may be meant, so they are pointed out rather than dropped."""
+        return [
+            f"Kept the spaces around text in column {label}, first on line {line}; --trim drops them."
+            for field, column, label in self._bindings
+            if field.type.value_type is Type.STRING and (line := self._table.padded.get(column))
+        ]
 
     def _noting_totals(self, chunks: Iterator[Chunk], vid_column: int) -> Iterator[Chunk]:
         """A spreadsheet's row of totals looks like any vertex, and may be one, so it is loaded and pointed out."""

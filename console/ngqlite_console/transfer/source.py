@@ -23,10 +23,14 @@ class Chunk(NamedTuple):
 
 
 class Table(Protocol):
-    """`header` names the columns, and `notes` tell the user what reading leaves out."""
+    """`header` names the columns, and `notes` tell the user what reading leaves out.
+
+    `padded` has the first line, so far, on which each column kept spaces around unquoted text.
+    """
 
     header: list[str]
     notes: list[str]
+    padded: dict[int, int]
     usually_has_decimal_points: bool
 
     def chunks(self, trimmed: Collection[int] = (), progress: Progress | None = None) -> Iterator[Chunk]:
