@@ -79,10 +79,14 @@ class Console:
             text, format_name = bare[:-2], "vertical"
         if self.repeats > 1:
             self._repeat(text, format_name)
-        elif FORMATS[format_name or self.printer.format].machine and not (self.captures or self.printer.quiet):
+        elif FORMATS[format_name or self.printer.format].machine and self._can_stream():
             self._stream(text)
         else:
             self._answer(text, format_name)
+
+    def _can_stream(self) -> bool:
+        """A server sends all its rows at once."""
+        return not (self.captures or self.printer.quiet or self.session.is_remote)
 
     def _stream(self, text: str) -> None:
         started = time.perf_counter()
@@ -103,11 +107,11 @@ class Console:
         return result.latency_us, elapsed_us
 
     def _execute(self, text: str) -> Result:
-        if self.session.is_remote and not self.sleeps:
-            # The skipped :sleep was there for a cluster's schema changes to arrive.
+        if self.session.is_remote:
             from ngqlite_console.transfer import execute_waiting
 
-            return execute_waiting(self.session, text, self.parameters)
+            # A skipped :sleep was there for a cluster's schema changes to arrive.
+            return execute_waiting(self.session, text, self.parameters, retries=not self.sleeps)
         return self.session.execute(text, self.parameters)
 
     def _capture(self, result: Result) -> list[str]:

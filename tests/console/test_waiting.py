@@ -1,8 +1,15 @@
 """On a cluster a new name is refused for a while. The cluster here is a session that refuses on cue."""
 
+import io
+from pathlib import Path
+from types import SimpleNamespace
+
 import pytest
 
 import ngqlite
+from ngqlite_console.console import Console
+from ngqlite_console.printer import Printer
+from ngqlite_console.script import run_text
 from ngqlite_console.transfer import execute_waiting, import_command, waiting
 
 NO_SCHEMA = "SemanticError: No schema found for `t'"
@@ -77,3 +84,21 @@ def test_an_import_checks_the_whole_file_first_and_then_waits(cluster, tmp_path)
     file.write_text("vid,a\n1,1\n2,2\n")
     cluster.refusals = [NO_SCHEMA]
     assert "Imported 2 rows into tag `t'. A server has no transactions" in import_command(cluster, f"'{file}' t")
+
+
+@pytest.mark.parametrize(
+    ("sleeps", "format", "line", "waits"),
+    [
+        (True, "table", ":import u.csv u", True),
+        (False, "csv", "INSERT VERTEX u() VALUES 1:()", True),
+        (True, "table", "INSERT VERTEX u() VALUES 1:()", False),
+    ],
+)
+def test_the_console_waits_in_an_import_and_in_place_of_sleep(cluster, console, sleeps, format, line, waits):
+    Path("u.csv").write_text("vid\n1\n")
+    shell = Console(SimpleNamespace(open=lambda _: cluster), None, Printer(io.StringIO(), io.StringIO()))
+    shell.sleeps, shell.printer.format = sleeps, format
+    run_text(shell, "CREATE TAG u()", None)
+    cluster.refusals = ["SemanticError: No schema found for `u'"] * 2
+    run_text(shell, line, None)
+    assert (not shell.failed, not cluster.refusals) == (waits, waits)

@@ -35,13 +35,14 @@ _ANY_INDEX = "an index"
 _arriving: WeakKeyDictionary[Session, dict[str, float]] = WeakKeyDictionary()
 
 
-def execute_waiting(session: Session, text: str, params: Parameters | None = None) -> Result:
-    """`session.execute`, retried while a cluster refuses it for not yet knowing what the session has just defined."""
-    if not session.is_remote:
-        return session.execute(text, params)
+def execute_waiting(session: Session, text: str, params: Parameters | None = None, *, retries: bool = True) -> Result:
+    """`session.execute`, retried while a cluster refuses it for not yet knowing what the session has just defined.
+
+    Even without `retries` the definitions are noted, so that an import waits for them.
+    """
     statements = _statements(text)
     # Trying again would repeat whatever came before the statement that was refused.
-    if all(re.match(r"(?i)USE\b", statement) for statement in statements[:-1]):
+    if retries and all(re.match(r"(?i)USE\b", statement) for statement in statements[:-1]):
         result = waiting_for_schema(session, lambda: session.execute(text, params))
     else:
         result = session.execute(text, params)
