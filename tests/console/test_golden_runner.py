@@ -28,6 +28,8 @@ PASSING = {
 }
 FAILING = {
     "another value": f"{NUMBERS}\n{ONE_TWO.replace('2', '3')}",
+    "no space after the prompt": f"nebula>YIELD 3 AS n\n{ONE_TWO}",
+    "a no-break space after the prompt": f"nebula>\xa0YIELD 3 AS n\n{ONE_TWO}",
     "another column": f"{NUMBERS}\n{ONE_TWO.replace('n', 'm')}",
     "a row twice": f"{NUMBERS}\n" + ONE_TWO.replace("| 2 |", "| 2 |\n| 2 |"),
     "sorted query": f"{NUMBERS} ORDER BY n\n{TWO_ONE}",

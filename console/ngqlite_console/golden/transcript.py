@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_PROMPT = re.compile(r"([ \t]*)(?:nebula|\(\w+@nebula\) \[[^\]]*\])>(?: |$)(.*)")
+_PROMPT = re.compile(r"([ \t]*)(?:nebula|\(\w+@nebula\) \[[^\]]*\])>\s?(.*)")
 _FENCE = re.compile(r"\s*(`{3,}(?=[^`]*$)|~{3,})(.*)")
 _COMMENT = re.compile(r"\s*(//|#|--\s|/\*)")
 _MORE_OUTPUT = re.compile(r"\s*(\+-|---+\+|Execution Plan|Executed \d+ times|\[WARNING\])")
