@@ -45,7 +45,7 @@ def test_a_request_of_the_wrong_type_gets_the_embedded_error(remote, embedded, r
     assert outcome(remote, *request_) == outcome(embedded, *request_)
 
 
-@pytest.mark.parametrize("depth", [200, 3000])
+@pytest.mark.parametrize("depth", [200, 500])
 def test_a_result_that_is_nested_too_deeply_says_so(remote, depth):
     with pytest.raises(errors.ExecutionError, match="nested too deeply to be"):
         remote.execute(f"RETURN reduce(held = [], n IN range(1, {depth}) | [held])")

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from support.command import run_ngqlite
-from support.server import ENDLESS, HOST, SAMPLE, running_endlessly
+from support.server import ENDLESS, HOST, SAMPLE, ServerProcess, eventually, running_endlessly
 from support.terminal import Terminal
 
 WITHOUT_PASSWORD = {name: value for name, value in os.environ.items() if name != "NGQLITE_PASSWORD"}
@@ -71,3 +71,10 @@ def test_formats_and_drawings_are_the_embedded_ones(server, tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
         outputs.append((done.stdout.partition("start")[2], (folder / "graph.html").read_text()))
     assert outputs[0] == outputs[1] and all("Tim Duncan" in output for output in outputs[0])
+
+
+@pytest.mark.parametrize("budget", [("--memory-limit", "1MB"), ("--query-timeout", "0.1")])
+def test_no_session_is_left_behind(budget):
+    with ServerProcess() as server, server.connect() as watcher:
+        assert run_ngqlite(*server.flags, *budget, "-e", ENDLESS).returncode == 1
+        eventually(lambda: len(watcher.execute("SHOW SESSIONS").rows) == 1)

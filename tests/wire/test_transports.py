@@ -90,6 +90,12 @@ def test_a_malformed_message_ends_only_its_connection(server, remote, fault):
     assert "Traceback" not in server.log()
 
 
+@pytest.mark.parametrize(("start", "protocol"), [(b"\x16\x03\x01\x02\x00", "TLS"), (b"PRI * HTTP/2.0\r\n", "HTTP")])
+def test_the_log_names_a_foreign_protocol(server, start, protocol):
+    server.reply_to(start, hang_up=False)
+    assert f"speaks {protocol}" in server.log().splitlines()[-1]
+
+
 def peak_megabytes(server):
     status = Path(f"/proc/{server.process.pid}/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) / 1024

@@ -108,9 +108,10 @@ class Channel:
         if (protocol := _PROTOCOL_BY_FIRST_BYTE.get(self._buffer[0])) is not None:
             return Envelope(Transport.UNFRAMED, protocol), Payload(self._take, self._max_message_size)
 
-        size = int.from_bytes(self._take(4))
+        start = self._take(4)
+        size = int.from_bytes(start)
         if not 2 <= size <= self._max_message_size:
-            raise MalformedError(f"a frame of {size} bytes is outside the limit of {self._max_message_size}")
+            raise _bad_size(start, self._max_message_size)
         self._fill(2)
         if (protocol := _PROTOCOL_BY_FIRST_BYTE.get(self._buffer[0])) is not None:
             envelope, body = Envelope(Transport.FRAMED, protocol), self._take(size)
@@ -153,6 +154,15 @@ class Channel:
         if not received:
             raise ConnectionResetError("the other side closed the connection")
         self._buffer += received
+
+
+def _bad_size(start: bytes, limit: int) -> MalformedError:
+    """Another protocol's first bytes read as a huge size."""
+    if start.startswith((b"\x16\x03", b"\x15\x03")):
+        return MalformedError("the other side speaks TLS, and this one does not")
+    if start in (b"GET ", b"POST", b"HEAD", b"PRI ", b"HTTP"):
+        return MalformedError("the other side speaks HTTP, not Thrift")
+    return MalformedError(f"a frame of {int.from_bytes(start)} bytes is outside the limit of {limit}")
 
 
 def _split_header(frame: bytes) -> tuple[Envelope, bytes]:

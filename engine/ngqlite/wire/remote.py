@@ -68,6 +68,7 @@ class RemoteBackend:
         self._password = password
         self._tls = tls
         self._request: _Request | None = None
+        self._killer: threading.Thread | None = None
         self._is_closed = False
         self._client = Client(address, tls)
         try:
@@ -122,12 +123,16 @@ class RemoteBackend:
         request = self._request
         if request and not request.is_cancelled:
             request.is_cancelled = True
-            threading.Thread(target=self._kill, args=(request,), daemon=True).start()
+            killer = threading.Thread(target=self._kill, args=(request,), daemon=True)
+            killer.start()
+            self._killer = killer
 
     def close(self) -> None:
         if self._is_closed:
             return
         self._is_closed = True
+        if self._killer:  # If the process ended first, the second session would stay on the server for hours.
+            self._killer.join(_LONGEST_KILL_INTERVAL_SECONDS)
         with suppress(Error), closing(self._connected()) as client:
             client.send("signout", self._session_id)
 
