@@ -74,10 +74,7 @@ def draw(screen) -> str:
 
 
 def main() -> None:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Terminal(Path(folder), "graph.db", rows=ROWS, columns=COLUMNS) as term,
-    ):
+    with tempfile.TemporaryDirectory() as folder, Terminal(Path(folder), rows=ROWS, columns=COLUMNS) as term:
         play_session(term)
         (ROOT / "docs" / "console.svg").write_text(draw(term.screen), encoding="utf-8")
 
