@@ -33,6 +33,7 @@ _KNOWN_SLIPS = {
     (";", "PROFILE"): "PROFILE must come first in its request",
     ("{", "}"): "an empty map is written MAP{}, and an empty set SET{}",
     ("|", "MATCH"): "MATCH cannot follow a pipe; pass rows on with WITH",
+    ("=", "MATCH"): "MATCH cannot fill a variable; pass rows on with WITH",
     ("|", "|"): "|| is not an operator; write OR, or + to join strings",
     ("SHOW", "INDEXES"): "write SHOW TAG INDEXES or SHOW EDGE INDEXES",
     ("CREATE", "INDEX"): "write CREATE TAG INDEX or CREATE EDGE INDEX",
@@ -92,6 +93,8 @@ def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> s
         return known
     if token.upper() in _WRITING_CLAUSES and {"MATCH", "RETURN"} <= expected and END not in expected:
         return f"openCypher's {token.upper()} is not supported; write {_WRITING_CLAUSES[token.upper()]} as a statement"
+    if kind == "|" and {"UNION", "LIMIT", END} <= expected:
+        return "MATCH and RETURN cannot feed a pipe; pass rows on with WITH"
     if kind == "=" and "==" in expected:
         return "equality is written =="
     if kind in ("ORDER", "GROUP", "LIMIT") and "|" in expected:

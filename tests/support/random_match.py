@@ -162,7 +162,7 @@ class RandomMatch:
 
         if rng.random() < 0.3:
             return f"(size({pattern}) > 1)", lambda row: paths(row) > 1
-        return str(pattern), lambda row: paths(row) > 0
+        return rng.choice(["{}", "{}", "exists({})"]).format(pattern), lambda row: paths(row) > 0
 
     def _quantifier(self):
         name, most = self.rng.choice(self._names("list")), self.rng.randint(0, 2)

@@ -61,8 +61,8 @@ class Context:
         """A tag or edge type, or NebulaGraph's `TagNotFound` or `EdgeNotFound`."""
         known = self.space.tags if kind == "tag" else self.space.edges
         if name not in known:
-            label = kind.title()
-            raise ExecutionError(f"{label}NotFound: {label}Name `{name}`.{suggestion(name, known)}", offset=offset)
+            label, hint = kind.title(), self._hint(name, known)
+            raise ExecutionError(f"{label}NotFound: {label}Name `{name}`.{hint}", offset=offset)
         return known[name]
 
     def edge_types(self, names: tuple[str, ...], offset: int | None = None) -> tuple[Schema, ...]:
@@ -70,11 +70,14 @@ class Context:
         known = self.space.edges
         for name in names:
             if name not in known:
-                raise SemanticError(
-                    f"Edge type `{name}' not found in space `{self.space.name}'.{suggestion(name, known)}",
-                    offset=offset,
-                )
+                message = f"Edge type `{name}' not found in space `{self.space.name}'.{self._hint(name, known)}"
+                raise SemanticError(message, offset=offset)
         return tuple(known[name] for name in dict.fromkeys(names or known))
+
+    def _hint(self, name: str, known: Mapping[str, Schema]) -> str:
+        if name in self.space.tags or name in self.space.edges:
+            return f" `{name}' is {'a tag' if name in self.space.tags else 'an edge type'}."
+        return suggestion(name, known)
 
     def column(self, name: str, kind: Type = Type.ANY) -> Column:
         return Column(next(self._ids), name, kind)

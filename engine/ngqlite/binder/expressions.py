@@ -103,6 +103,8 @@ class _Binder:
                 return self._loop(expr, locals_)
             case syntax.Exists(syntax.Attribute() | syntax.Subscript() as access):
                 return self._exists(access, locals_)
+            case syntax.Exists(syntax.PatternExpr() as pattern):
+                return self._scope.pattern(pattern, locals_).replace(test=True)
             case syntax.Call() if is_aggregate(expr):
                 return self._aggregate(expr, locals_)
             case syntax.Call():

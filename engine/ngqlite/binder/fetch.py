@@ -38,6 +38,9 @@ class VertexScope(Scope):
             raise SemanticError(f"`{self.context.text(expr)}': this statement does not read the tag `{tag.name}'.")
         return self._property(tag, property_of(tag, expr.name, expr.offset), self._absent)
 
+    def qualifier(self, name: str) -> str | None:
+        return next((tag.name for tag in self._tags if name in tag.by_name), None)
+
     def element(self, expr: syntax.Element) -> Expr:
         if expr.word != "VERTEX":
             return super().element(expr)

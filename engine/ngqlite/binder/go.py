@@ -72,7 +72,9 @@ def _limits(statement: syntax.Go, context: Context) -> tuple[int, ...] | None:
         raise QuerySyntaxError(f"Parameter is not supported in sample clause near `{text}'")
     limits = constant_value(statement.limits, context)
     if type(limits) is not list or len(limits) != statement.last_step:
-        raise SemanticError(f"`{text}' must be a list with one number for each of the {statement.last_step} steps.")
+        word = "SAMPLE" if statement.sample else "LIMIT"
+        advice = f" To cut the result, write `| {word} {limits}'." if type(limits) is int else ""
+        raise SemanticError(f"`{text}' must list one number for each step, {statement.last_step} in all.{advice}")
     if any(type(limit) is not int or limit < 0 for limit in limits):
         raise SemanticError(f"`{text}': each limit must be a nonnegative integer.")
     return tuple(limits)

@@ -76,6 +76,11 @@ class EdgeScope(TableScope):
             field = EdgeProperty(edge, expr.name, property_of(schema, expr.name, expr.offset).type.value_type, only)
         return field if schema in edge.types else Constant(EMPTY)
 
+    def qualifier(self, name: str) -> str | None:
+        known = [(schema.name, schema) for schema in self._hop.edge.types]
+        known += [(f"$$.{tag.name}", tag) for tag in self.context.all_tags if "$$" in self._ends]
+        return next((prefix for prefix, schema in known if name in schema.by_name), None)
+
     def element(self, expr: syntax.Element) -> Expr:
         if expr.word == "EDGE":
             return edge_field(self._hop.edge, "whole", self.context)

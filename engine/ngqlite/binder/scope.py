@@ -20,7 +20,13 @@ class Scope:
         self.context = context
 
     def name(self, expr: syntax.Name) -> Expr:
-        raise SemanticError(f"Invalid label identifiers: {expr.name}", offset=expr.offset)
+        qualifier = self.qualifier(expr.name)
+        advice = f". Did you mean `{qualifier}.{expr.name}'?" if qualifier else ""
+        raise SemanticError(f"Invalid label identifiers: {expr.name}{advice}", offset=expr.offset)
+
+    def qualifier(self, name: str) -> str | None:
+        """What would have to stand before a bare name to make it a property here."""
+        return None
 
     def qualified(self, expr: syntax.Attribute, base: syntax.Name) -> Expr | None:
         """`base.name` where `base` is a tag or an edge type; None if `base` is an ordinary value."""
@@ -57,7 +63,7 @@ class TableScope(Scope):
 def column_of(table: Relation | None, expr: syntax.InputColumn | syntax.VariableColumn, context: Context) -> Expr:
     names = table.columns if table else ()
     if table is None or expr.name not in names:
-        hint = suggestion(expr.name, names)
+        hint = suggestion(expr.name, names) if table else " No pipe leads here."
         if expr.name.upper() in KEYWORDS and expr.name in map(str.lower, names):
             hint += " A keyword keeps its case only in backticks."
         raise SemanticError(f"`{context.text(expr)}', not exist prop `{expr.name}'.{hint}", offset=expr.offset)

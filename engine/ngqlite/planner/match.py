@@ -5,8 +5,9 @@ The conditions go on top in one filter. The rules then move each to where it bel
 
 from collections.abc import Sequence
 
-from ngqlite.binder.bound import Local
-from ngqlite.binder.match import Chain, Link, MatchPatterns
+from ngqlite.binder.bound import Clause, Keep, Local
+from ngqlite.binder.expressions import is_pure
+from ngqlite.binder.match import MAX_PATTERN_NODES, Chain, Link, MatchPatterns
 from ngqlite.binder.native import Hop
 from ngqlite.errors import UnsupportedError
 from ngqlite.planner.building import another, conjuncts, expanded, filtered, key_column, stride, turned
@@ -15,6 +16,28 @@ from ngqlite.planner.nodes import Compute, ExpandPaths, OptionalJoin, PlanNode, 
 from ngqlite.storage.fields import Column, EdgeProperty, anchors_of
 from ngqlite.values import Type
 from ngqlite_grammar.syntax import Attribute, Binary, Expr, Quantifier
+
+
+def merge_matches(clauses: Sequence[Clause]) -> tuple[Clause, ...]:
+    """Makes one MATCH of those that follow each other, and of their filters, so that any may give the start."""
+    merged: list[Clause] = []
+    for clause in clauses:
+        first = merged[-1] if merged else None
+        second = MatchPatterns((), (clause.condition,)) if isinstance(clause, Keep) and not clause.lenient else clause
+        if isinstance(first, MatchPatterns) and isinstance(second, MatchPatterns) and _can_merge(first, second):
+            merged[-1] = MatchPatterns(first.chains + second.chains, first.conditions + second.conditions)
+        else:
+            merged.append(clause)
+    return tuple(merged)
+
+
+def _can_merge(first: MatchPatterns, second: MatchPatterns) -> bool:
+    chains = first.chains + second.chains
+    # A shortest path is searched between all candidates for its ends, so these must be narrowed down beforehand.
+    if first.optional or second.optional or any(chain.shortest for chain in chains):
+        return False
+    is_small = sum(len(chain.nodes) for chain in chains) <= MAX_PATTERN_NODES
+    return is_small and all(map(is_pure, first.conditions + second.conditions))
 
 
 def plan_match(node: PlanNode, match: MatchPatterns) -> PlanNode:

@@ -25,7 +25,12 @@ def plan_outputs(node: PlanNode, relation: bound.Relation) -> PlanNode:
 
 
 def plan_clauses(node: PlanNode, relation: bound.Relation) -> PlanNode:
-    for clause in relation.clauses:
+    clauses = relation.clauses
+    if any(type(clause).__name__ == "MatchPatterns" for clause in clauses):
+        from ngqlite.planner.match import merge_matches
+
+        clauses = merge_matches(clauses)
+    for clause in clauses:
         node = _plan_clause(node, clause)
     return node
 

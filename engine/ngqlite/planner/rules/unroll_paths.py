@@ -33,7 +33,9 @@ def _unrolled(paths: ExpandPaths) -> PlanNode:
     stride, plan, near = paths.forward, paths.input, paths.start
     edges: list[EdgeVariable] = []
     for step in range(paths.shortest):
-        edge, far = another_edge(stride.edge), paths.end if step == paths.shortest - 1 else another(paths.end)
+        edge = another_edge(stride.edge).replace(name=f"{stride.edge.name}#{step + 1}")
+        is_last = step == paths.shortest - 1
+        far = paths.end if is_last else another(paths.end).replace(name=f"{paths.end.name}#{step + 1}")
         plan = _copied(stride.input, plan, {stride.near: near, stride.edge: edge, stride.far: far})
         plan = filtered(plan, [edges_differ(earlier, edge, near.type) for earlier in edges])
         edges.append(edge)
