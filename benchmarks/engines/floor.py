@@ -17,7 +17,14 @@ from ngqlite.storage.layout import column_name, index_definitions, table_name
 from ngqlite.storage.link import Link
 from ngqlite.storage.partition import partitioner
 
-_PRAGMAS = ("synchronous = FULL", "fullfsync = ON", f"mmap_size = {2**40}", "cache_size = -65536", "threads = 2")
+_PRAGMAS = (
+    "synchronous = FULL",
+    "fullfsync = ON",
+    f"mmap_size = {2**40}",
+    "cache_size = -65536",
+    "threads = 2",
+    "wal_autocheckpoint = 128",
+)
 
 _FROM_START = "a.part = ?1 AND a.src = ?2"
 _SECOND_HOP = "{knows} a CROSS JOIN {knows} b ON b.part = a.dst_part AND b.src = a.dst"

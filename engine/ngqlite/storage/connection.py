@@ -32,7 +32,8 @@ class Connection:
         self._database = database
         self._catalog = database.catalogs.newest
         self._cursors: set[sqlite3.Cursor] = set()
-        self._epoch = self._commits = -1
+        self._epoch = -1
+        self._commits = database.committer.commits if database.committer else -1
         # Held from the start of `transaction` to its end. Meanwhile `_link` is the committer's.
         self._transaction: Ticket | None = None
         self._open()
@@ -61,11 +62,16 @@ class Connection:
         if self._fingerprint is not None and self._fingerprint != database.fingerprint():
             self._reader.close()
             self._open()
+        is_unchanged = True
         if committer := database.committer:
+            is_unchanged = self._commits == committer.commits
             self._commits, self._epoch = committer.commits, committer.epoch
         self.in_snapshot = True
         link = self._link
         try:
+            # SQLite maps the file anew after each commit, which costs more than a short statement gains from it.
+            if link.is_mapped != is_unchanged:
+                link.use_memory_map(is_unchanged)
             link.execute("BEGIN")
             try:
                 self._catalog = database.catalogs.read(link)

@@ -16,10 +16,11 @@ from ngqlite.storage.format import check_path, prepare
 from ngqlite.storage.link import Link, can_write
 from ngqlite.storage.locks import PartitionLocks, Ticket, unwatched
 
-_MAPPED_BYTES = 2**40  # SQLite lowers it to its own maximum
 _WRITER_CACHE_KIB = 64 * 1024
 _SORTING_THREADS = 2
 _KEPT_LOG_BYTES = 64 * 2**20
+# Syncing a log that grows takes twice as long as syncing one that is overwritten, so it starts over early.
+_LOG_PAGES = 128
 
 # A file's device and inode, and whether it was opened read-only. Those who only read share no locks with writers.
 _Identity = tuple[int, int, bool]
@@ -149,10 +150,11 @@ class Database:
     def _configure(self, link: Link, writable: bool) -> None:
         link.execute(f"PRAGMA synchronous = {'OFF' if self.scratch else 'FULL'}")
         link.execute("PRAGMA fullfsync = ON")  # on macOS a plain sync stops at the drive's cache
-        link.value(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
+        link.use_memory_map(True)
         if writable:
             link.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KIB}")
             link.value(f"PRAGMA threads = {_SORTING_THREADS}")
+            link.value(f"PRAGMA wal_autocheckpoint = {_LOG_PAGES}")
             link.value(f"PRAGMA journal_size_limit = {_KEPT_LOG_BYTES}")
 
     def _is_idle(self) -> bool:

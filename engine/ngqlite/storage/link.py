@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 _STEPS_BETWEEN_WATCHES = 100_000
 _CACHED_STATEMENTS = 1024
+_MAPPED_BYTES = 2**40  # SQLite lowers it to its own maximum
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.0001, 0.002
 
 _EXPLANATIONS = {
@@ -58,6 +59,7 @@ class Link:
 
     def __init__(self, path: Path, options: str) -> None:
         self.path = path
+        self.is_mapped = False
         self._watch: Watch = unwatched
         self._caught: BaseException | None = None
         try:
@@ -77,6 +79,10 @@ class Link:
     def value(self, sql: str, arguments: Any = ()) -> Any:
         """The first column of a query's only row."""
         return self.execute(sql, arguments).fetchall()[0][0]
+
+    def use_memory_map(self, is_mapped: bool) -> None:
+        self.value(f"PRAGMA mmap_size = {_MAPPED_BYTES if is_mapped else 0}")
+        self.is_mapped = is_mapped
 
     def patiently(self, attempt: Callable[[], T], ticket: Ticket) -> T:
         """Repeat `attempt` for as long as another process's lock is in the way and the ticket will wait."""
