@@ -14,7 +14,7 @@ from ngqlite_grammar import Piece
 
 _MAX_STATEMENTS = 2_000
 _MAX_CHARACTERS = 2**20
-_MAX_SECONDS = 0.25  # Other writers wait this long at most.
+_MAX_SECONDS = 0.5  # Other writers wait this long at most.
 
 _WRITE = r"(?:insert|upsert|update|delete)\s"
 _STARTS_WRITE = re.compile(rf"(?i)\s*{_WRITE}")
