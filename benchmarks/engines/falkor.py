@@ -34,11 +34,13 @@ class Falkor(Engine):
         engine = cls(path)
         try:
             server = engine._database.client
+            # The client's own timeout is shorter than the server's pauses during a load.
+            url = f"unix://{server.socket_file}?socket_timeout=600"
             started = time.perf_counter()
             run(
                 [
                     *(sys.executable, "-m", "falkordb_bulk_loader.bulk_insert", "bench"),
-                    *("--server-url", f"unix://{server.socket_file}", "--enforce-schema"),
+                    *("--server-url", url, "--enforce-schema"),
                     *("--id-type", "STRING" if graph.string_vids else "INTEGER"),
                     *("--nodes-with-label", "person", people, "--relations-with-type", "knows", edges),
                     *("--index", "person:id", "--index", "person:name"),

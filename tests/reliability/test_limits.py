@@ -146,6 +146,11 @@ def test_the_memory_budget_stops_a_query(path, case):
     assert "past its memory limit" in answer(path, TOO_HUNGRY[case], memory_limit=16 * 2**20)
 
 
+def test_the_memory_budget_allows_what_fits(path):
+    text = "UNWIND range(1, 20000) AS n RETURN count(DISTINCT n * 0.5)"
+    assert answer(path, text, memory_limit=8 * 2**20) == "[(20000,)]"
+
+
 @pytest.mark.parametrize("case", TOO_SLOW)
 def test_the_time_budget_stops_a_query(path, case):
     assert "past its time limit" in answer(path, TOO_SLOW[case], timeout=0.1)

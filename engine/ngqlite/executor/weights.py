@@ -13,6 +13,8 @@ MAX_VALUE_DEPTH = 512
 
 def size_of(value: Value) -> int:
     """Roughly the bytes that a value takes. In a list, one item stands for all."""
+    if isinstance(value, type):  # which marks the kind of a value in its identity key
+        return 0
     size = sys.getsizeof(value)
     if isinstance(value, Vertex):
         return size + size_of(value.tags)
