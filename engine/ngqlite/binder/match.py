@@ -51,9 +51,12 @@ class Link(Record):
 
 
 class Chain(Record):
+    """`clause` numbers its MATCH, once the planner has merged several."""
+
     nodes: tuple[Column, ...]
     links: tuple[Link, ...]
     shortest: str | None
+    clause: int = 0
 
 
 class MatchPatterns(Clause):

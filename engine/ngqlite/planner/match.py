@@ -11,7 +11,7 @@ from ngqlite.binder.match import MAX_PATTERN_NODES, Chain, Link, MatchPatterns
 from ngqlite.binder.native import Hop
 from ngqlite.errors import UnsupportedError
 from ngqlite.planner.building import another, conjuncts, expanded, filtered, key_column, stride, turned
-from ngqlite.planner.entry import Entry, cheapest_entry, node_entry
+from ngqlite.planner.entry import Cost, Entry, cheapest_entry, node_entry
 from ngqlite.planner.nodes import Compute, ExpandPaths, OptionalJoin, PlanNode, ShortestPaths, Start
 from ngqlite.storage.fields import Column, EdgeProperty, anchors_of
 from ngqlite.values import Type
@@ -25,7 +25,8 @@ def merge_matches(clauses: Sequence[Clause]) -> tuple[Clause, ...]:
         first = merged[-1] if merged else None
         second = MatchPatterns((), (clause.condition,)) if isinstance(clause, Keep) and not clause.lenient else clause
         if isinstance(first, MatchPatterns) and isinstance(second, MatchPatterns) and _can_merge(first, second):
-            merged[-1] = MatchPatterns(first.chains + second.chains, first.conditions + second.conditions)
+            later = tuple(chain.replace(clause=first.chains[-1].clause + 1) for chain in second.chains)
+            merged[-1] = MatchPatterns(first.chains + later, first.conditions + second.conditions)
         else:
             merged.append(clause)
     return tuple(merged)
@@ -52,12 +53,17 @@ def _plan_patterns(node: PlanNode, match: MatchPatterns) -> PlanNode:
     pending = list(match.chains)
     while pending:
         entries = [(cheapest_entry(chain, node, conditions), number) for number, chain in enumerate(pending)]
-        entry, number = min(entries, key=lambda pair: pair[0].cost)
+        entry, number = min(entries, key=lambda pair: _priority(pair[0], pending[pair[1]]))
         chain = pending.pop(number)
         node = _enter(node, entry, conditions)
         node = _shortest(node, chain, conditions) if chain.shortest else _spread(node, chain, entry, conditions)
     node = filtered(node, conditions)
     return Compute(node, match.copies) if match.copies else node
+
+
+def _priority(entry: Entry, chain: Chain) -> tuple[int, Cost]:
+    """Nothing says which of two scans is the smaller, so only a key may overrule the order of the clauses."""
+    return 0 if entry.cost <= Cost.INDEX_EQUALITY else chain.clause, entry.cost
 
 
 def _enter(node: PlanNode, entry: Entry, conditions: list[Expr]) -> PlanNode:
