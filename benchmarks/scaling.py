@@ -7,14 +7,13 @@ A ratio near 10 is linear. Times are processor times, so waiting for the disk or
 
 import argparse
 import resource
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ngqlite
+from benchmarks.processes import NGQLITE, run
 
 _SCHEMA = """
     CREATE SPACE s(vid_type = INT64); USE s;
@@ -62,8 +61,7 @@ def _script(session: ngqlite.Session, size: int) -> float:
             written += file.write(f"INSERT VERTEX t VALUES {_vertex_rows(count, 1)};\n")
             count += 1
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [sys.executable, "-m", "ngqlite_console", str(session.location), "-f", str(script)]
-    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    run([NGQLITE, str(session.location), "-f", script])
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     _seconds(session, "MATCH (v:t) RETURN count(*)", [(count,)])
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime

@@ -9,10 +9,9 @@ import pytest
 import ngqlite
 from ngqlite.errors import CancelledError
 from ngqlite.storage.link import Link
+from support.stored import PATIENCE, use
 
 SIZE = 4000
-# Only a cancellation that is lost would get this far.
-PATIENCE = 60
 
 
 @pytest.fixture(scope="module")
@@ -34,9 +33,8 @@ def path(original, tmp_path):
 
 @contextmanager
 def opened(path):
-    with ngqlite.connect(path) as session:
-        session.timeout = PATIENCE
-        session.execute("USE s")
+    with use(path) as session:
+        session.timeout = PATIENCE  # Only a cancellation that is lost would get this far.
         yield session
 
 

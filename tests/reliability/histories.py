@@ -4,7 +4,7 @@ import time
 from random import Random
 
 import ngqlite
-from support.stored import use
+from support.stored import PATIENCE, use
 
 # In ten partitions, 1 and 11 share one.
 VERTICES = [1, 2, 11]
@@ -46,7 +46,7 @@ def record(path, seed, length):
     """Each event is a statement, its answer, and when it started and ended on a clock that processes share."""
     random, events = Random(seed), []
     verbs = ["insert", "insert if absent", "upsert", "upsert", "upsert", "update", "delete", "fetch"]
-    with use(path, lock_timeout=60) as session:
+    with use(path, lock_timeout=PATIENCE) as session:
         for _ in range(length):
             keys = random.sample(random.choice([VERTICES, EDGES]), random.randint(1, 3))
             statement = random.choice(verbs), keys, random.randrange(MODULUS)
