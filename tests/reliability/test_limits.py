@@ -151,6 +151,11 @@ def test_the_memory_budget_allows_what_fits(path):
     assert answer(path, text, memory_limit=8 * 2**20) == "[(20000,)]"
 
 
+def test_counting_paths_does_not_hold_their_edges(path):
+    text = "MATCH (a)-[:ring*1..40]->(b) RETURN count(*)"
+    assert answer(path, text, memory_limit=16 * 2**20) == f"[({1100 * 40},)]"
+
+
 @pytest.mark.parametrize("case", TOO_SLOW)
 def test_the_time_budget_stops_a_query(path, case):
     assert "past its time limit" in answer(path, TOO_SLOW[case], timeout=0.1)

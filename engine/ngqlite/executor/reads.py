@@ -68,7 +68,7 @@ def _read(node: nodes.Read, builder: Builder) -> Operator:
 
     if is_grouped(node.steps):
         # A group must see all of its rows in one SELECT.
-        return lambda run, feed: fetch(run, seeds_of(run.gather(source(run, feed))))
+        return lambda run, feed: fetch(run, run.gather(map(seeds_of, source(run, feed))))
     return read_and_carry if carried else read
 
 
