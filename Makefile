@@ -26,11 +26,11 @@ bench: $(PEERS:%=$(VENV)/.group-%)
 $(VENV)/.console: pyproject.toml
 	@echo "Setting up $(VENV) ..." >&2
 	@$(PYTHON) -m venv $(VENV)
-	@$(INSTALL) --editable . >&2
+	@$(INSTALL) --editable '.[analytics]' >&2
 	@touch $@
 
 # pip knows dependency groups from 25.1 on.
 $(VENV)/.group-%: $(VENV)/.console
 	$(INSTALL) 'pip>=25.1'
-	$(INSTALL) --editable '.[geo,wire]' --group $*
+	$(INSTALL) --editable '.[all]' --group $*
 	@touch $@

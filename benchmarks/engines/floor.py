@@ -12,10 +12,10 @@ from benchmarks.engines.base import Engine, Idiom, Rows
 from benchmarks.engines.ours import schema
 from benchmarks.graph import Graph, Vid, read_rows
 from benchmarks.workloads import MAX_PATH_STEPS, Arguments, Workload
-from ngqlite.storage.catalog_rows import CatalogCache
-from ngqlite.storage.layout import column_name, index_definitions, table_name
-from ngqlite.storage.link import Link
-from ngqlite.storage.partition import partitioner
+from ngqlite.storage.file.catalog_rows import CatalogCache
+from ngqlite.storage.file.layout import column_name, index_definitions, table_name
+from ngqlite.storage.file.link import Link
+from ngqlite.storage.file.partition import partitioner
 
 _PRAGMAS = (
     "synchronous = FULL",

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ngqlite import CancelledError, Error, Result
-from ngqlite_console.connection import Connector
+from ngqlite_console.cli.connection import Connector
 from ngqlite_console.interrupts import Interrupts
 from ngqlite_console.output import FORMATS
-from ngqlite_console.printer import Printer, microseconds_since
+from ngqlite_console.output.printer import Printer, microseconds_since
 from ngqlite_grammar import Piece
 
 

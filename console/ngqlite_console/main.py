@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from ngqlite import Error
-from ngqlite_console.connection import Connector
+from ngqlite_console.cli.connection import Connector
+from ngqlite_console.cli.flags import console_parser, parse_flags
 from ngqlite_console.console import Bail, Console, Quit
-from ngqlite_console.flags import console_parser, parse_flags
-from ngqlite_console.printer import Printer, error_line
+from ngqlite_console.output.printer import Printer, error_line
 from ngqlite_console.script import run_file, run_stream, run_text
 
 # What a shell reports for a process ended by SIGINT or SIGPIPE.
@@ -47,7 +47,7 @@ def _dispatch(arguments: list[str]) -> int:
 
             return runner.main(rest)
         case ["serve", *rest]:
-            from ngqlite_console import serve
+            from ngqlite_console.cli import serve
 
             return serve.main(rest)
     return _run_console(parse_flags(console_parser(), arguments))

@@ -70,7 +70,7 @@ def ngqlite_server(_ngqlite_database: "EmbeddedBackend") -> Iterator[RunningServ
 def _ngqlite_database(request: pytest.FixtureRequest) -> Iterator["EmbeddedBackend"]:
     from ngqlite import Session
     from ngqlite.embedded import connect_embedded
-    from ngqlite_console.init_scripts import run_init_scripts
+    from ngqlite_console.cli.init_scripts import run_init_scripts
 
     scripts, strict = _settings(request)
     backend = connect_embedded(None, strict=strict, user="root", password=None, read_only=False, lock_timeout=10.0)

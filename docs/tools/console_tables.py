@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from ngqlite_console.cli.flags import console_parser
 from ngqlite_console.commands import all_commands
 from ngqlite_console.commands.manual import KEYS
-from ngqlite_console.flags import console_parser
 
 PAGE = Path(__file__).parent.parent / "console.md"
 

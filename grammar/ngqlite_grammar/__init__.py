@@ -1,15 +1,15 @@
 """The grammar of nGQL: text in, syntax tree out."""
 
-from ngqlite_grammar.automaton import expected_next
 from ngqlite_grammar.errors import ParseError
-from ngqlite_grammar.keywords import KEYWORDS, RESERVED, UNRESERVED
-from ngqlite_grammar.literals import cut_literals, literal_offsets
-from ngqlite_grammar.parser import parse, parse_expression
+from ngqlite_grammar.parsing.automaton import expected_next
+from ngqlite_grammar.parsing.literals import cut_literals, literal_offsets
+from ngqlite_grammar.parsing.parser import parse, parse_expression
+from ngqlite_grammar.parsing.rows import cut_rows
 from ngqlite_grammar.printer import expression_source, expression_text
-from ngqlite_grammar.quoting import quote_name, quote_string
-from ngqlite_grammar.rows import cut_rows
-from ngqlite_grammar.scanner import Token, tokens
-from ngqlite_grammar.script import Piece, is_complete, split_script
+from ngqlite_grammar.scanning.keywords import KEYWORDS, RESERVED, UNRESERVED
+from ngqlite_grammar.scanning.quoting import quote_name, quote_string
+from ngqlite_grammar.scanning.scanner import Token, tokens
+from ngqlite_grammar.scripts.splitter import Piece, is_complete, split_script
 
 __all__ = [
     "KEYWORDS",

@@ -7,7 +7,7 @@ so the depth of a tree costs no recursion.
 from collections.abc import Iterable
 
 from ngqlite_grammar import syntax
-from ngqlite_grammar.quoting import quote_name, quote_string
+from ngqlite_grammar.scanning.quoting import quote_name, quote_string
 from ngqlite_grammar.syntax import Expr, Node
 
 Pieces = list[str | Node]

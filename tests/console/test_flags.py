@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ngqlite_console.flags import console_parser, parse_flags
+from ngqlite_console.cli.flags import console_parser, parse_flags
 from support.command import run_ngqlite
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import ngqlite
 from ngqlite_console.console import Console
-from ngqlite_console.printer import Printer
+from ngqlite_console.output.printer import Printer
 from ngqlite_console.script import run_text
 from ngqlite_console.transfer import execute_waiting, import_command, waiting
 

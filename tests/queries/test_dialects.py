@@ -3,7 +3,7 @@
 import pytest
 
 import ngqlite
-from ngqlite.binder import dialect
+from ngqlite import dialect
 
 GRAPH = """CREATE SPACE s(vid_type = INT64); USE s;
     CREATE TAG t(n int); CREATE TAG INDEX by_n ON t(n); CREATE TAG bare(n int); CREATE EDGE e(n int);

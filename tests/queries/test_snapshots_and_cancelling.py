@@ -8,7 +8,7 @@ import pytest
 
 import ngqlite
 from ngqlite.errors import CancelledError
-from ngqlite.storage.link import Link
+from ngqlite.storage.file.link import Link
 from support.stored import PATIENCE, use
 
 SIZE = 4000
@@ -149,7 +149,7 @@ def test_cancelling_an_idle_session_spares_its_next_query(session):
 def test_a_query_by_key_touches_a_handful_of_rows(path, monkeypatch, query, rows):
     # A scan inside a `Read` would not show in the plan's counts, but SQLite would report its progress.
     reports = []
-    monkeypatch.setattr("ngqlite.storage.link._STEPS_BETWEEN_WATCHES", SIZE)
+    monkeypatch.setattr("ngqlite.storage.file.link._STEPS_BETWEEN_WATCHES", SIZE)
     monkeypatch.setattr(Link, "_should_stop", lambda link: reports.append(link))
     with opened(path) as session:
         result = session.execute(f"PROFILE {query}", {"ids": [7, 9, SIZE]})

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import ngqlite
-from ngqlite.storage.format import MIGRATIONS
+from ngqlite.storage.file.format import MIGRATIONS
 from support.command import run_ngqlite
 
 FOLDER = Path(__file__).parent

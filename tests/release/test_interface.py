@@ -9,10 +9,10 @@ from pathlib import Path
 import ngqlite
 from ngqlite.functions import all_aggregates, all_functions
 from ngqlite_console import pytest_plugin
+from ngqlite_console.cli.flags import console_parser
+from ngqlite_console.cli.serve import serve_parser
 from ngqlite_console.commands import all_commands
-from ngqlite_console.flags import console_parser
 from ngqlite_console.golden.runner import transcript_parser
-from ngqlite_console.serve import serve_parser
 
 PROMISED = set(Path(__file__).with_name("interface.txt").read_text().splitlines())
 # Callers get these from the library, and never make one.

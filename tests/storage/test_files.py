@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import ngqlite
-from ngqlite.storage import format as file_format
+from ngqlite.storage.file import format as file_format
 from support.stored import create, finish, n_of, opened, start_python, use
 
 

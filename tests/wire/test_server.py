@@ -26,7 +26,7 @@ from ngqlite.wire.logins import LoginThrottle
 from ngqlite.wire.messages import Heading, write_message
 from ngqlite.wire.server import Server
 from ngqlite.wire.service import Peer, Service
-from ngqlite_console.serve import serve_parser
+from ngqlite_console.cli.serve import serve_parser
 from support.command import run_ngqlite
 from support.server import ENDLESS, HOST, ServerProcess, eventually, running_endlessly
 

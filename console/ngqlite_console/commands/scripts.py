@@ -8,8 +8,8 @@ from ngqlite.errors import suggestion
 from ngqlite_console.commands.registry import command
 from ngqlite_console.console import Bail, Console, Quit
 from ngqlite_console.files import path_of
+from ngqlite_console.output.units import parse_seconds
 from ngqlite_console.script import load_file, run_file
-from ngqlite_console.units import parse_seconds
 
 LOADED = "Load dataset succeeded!"
 _LONGEST_SLEEP_SECONDS = 10**9

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ngqlite import Error
+from ngqlite_console.cli.connection import Connector
+from ngqlite_console.cli.flags import add_connection_flags, add_script_flags, new_parser, parse_flags
 from ngqlite_console.commands.scripts import LOADED
-from ngqlite_console.connection import Connector
 from ngqlite_console.console import Bail, Console, Quit
 from ngqlite_console.encoding import EncodingError, read_lines
 from ngqlite_console.files import writing
-from ngqlite_console.flags import add_connection_flags, add_script_flags, new_parser, parse_flags
 from ngqlite_console.golden.compare import is_error, same_output
 from ngqlite_console.golden.transcript import Example, find_examples
 from ngqlite_console.output import printable
-from ngqlite_console.printer import SUCCEEDED, Printer
+from ngqlite_console.output.printer import SUCCEEDED, Printer
 from ngqlite_console.script import load_file, run_text
 
 

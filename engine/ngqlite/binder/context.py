@@ -5,9 +5,9 @@ from itertools import count
 
 from ngqlite.binder.arguments import Arguments, Key
 from ngqlite.binder.bound import Output, ReadTable, Relation, Shape, Stage
-from ngqlite.binder.dialect import Dialect
 from ngqlite.binder.typing import static_type
 from ngqlite.catalog.model import Catalog, Schema, Space
+from ngqlite.dialect import Dialect
 from ngqlite.errors import ExecutionError, SemanticError, suggestion
 from ngqlite.storage.fields import Column, EdgeVariable
 from ngqlite.values import Type, Value

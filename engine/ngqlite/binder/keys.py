@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from ngqlite.binder.bound import Flatten, Keys, Output, Relation, ValueRows
 from ngqlite.binder.context import Context
-from ngqlite.binder.dialect import PARAMETER_AS_VID
 from ngqlite.binder.expressions import bind_expression
 from ngqlite.binder.scope import Scope, column_of, input_of, tables_named
 from ngqlite.binder.typing import static_type
+from ngqlite.dialect import PARAMETER_AS_VID
 from ngqlite.errors import QuerySyntaxError, SemanticError
 from ngqlite.storage.fields import Argument, Column
 from ngqlite.values import UNKNOWN_TYPES, Type

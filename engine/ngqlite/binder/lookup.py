@@ -2,7 +2,6 @@
 
 from ngqlite.binder.bound import Clause, Keep, Relation
 from ngqlite.binder.context import Context
-from ngqlite.binder.dialect import NO_INDEX
 from ngqlite.binder.expressions import bind_condition
 from ngqlite.binder.fetch import VertexScope
 from ngqlite.binder.native import EdgeScope, Hop, edge_key_items, new_hop
@@ -10,6 +9,7 @@ from ngqlite.binder.projection import bind_items, project, required_yields
 from ngqlite.binder.scope import Scope
 from ngqlite.binder.typing import static_type
 from ngqlite.catalog.model import Schema
+from ngqlite.dialect import NO_INDEX
 from ngqlite.errors import ExecutionError, SemanticError, suggestion
 from ngqlite.storage.fields import Column, EdgeProperty, TagProperty, fields_of
 from ngqlite.storage.query import Way

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from ngqlite.binder.bound import Assign, Clause, GroupRows, Output, Relation, WholeVertex
 from ngqlite.binder.context import Context
-from ngqlite.binder.dialect import NO_YIELD
 from ngqlite.binder.expressions import bind_expression
 from ngqlite.binder.scope import Scope
 from ngqlite.binder.typing import static_type
+from ngqlite.dialect import NO_YIELD
 from ngqlite.errors import QuerySyntaxError, SemanticError
 from ngqlite.storage.fields import AggregateCall, Column, Field, VertexField, fields_of
 from ngqlite_grammar import syntax

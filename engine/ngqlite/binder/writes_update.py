@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from ngqlite.binder.bound import BoundWrite, Relation
 from ngqlite.binder.context import Context
-from ngqlite.binder.dialect import EDGE_AS_SOURCE
 from ngqlite.binder.expressions import bind_condition, bind_expression
 from ngqlite.binder.native import EDGE_KEY_FIELDS
 from ngqlite.binder.projection import bind_items
 from ngqlite.binder.scope import Scope, property_of, tables_named
 from ngqlite.binder.writes_targets import WriteKeys, bind_default, bind_keys, written_schema
 from ngqlite.catalog.model import Schema
+from ngqlite.dialect import EDGE_AS_SOURCE
 from ngqlite.errors import SemanticError, StorageError, suggestion
 from ngqlite.storage.fields import Column, fields_of
 from ngqlite.values import Type

@@ -24,6 +24,7 @@ from ngqlite.errors import (
 )
 from ngqlite.executor.run import Run, SessionState
 from ngqlite.result import Result, Row, Stream
+from ngqlite.settings import Settings
 from ngqlite.storage import Database
 
 DEFAULT_MEMORY_LIMIT = 2**30
@@ -54,7 +55,7 @@ class EmbeddedBackend:
         self.location = None if database.scratch else str(database.path)
         self.timeout: float | None = None
         self.memory_limit: int | None = DEFAULT_MEMORY_LIMIT
-        self.runner = RequestRunner(strict=strict, read_only=database.read_only)
+        self.runner = RequestRunner(Settings.of(strict=strict), read_only=database.read_only)
         self._database, self._strict, self._lock_timeout = database, strict, lock_timeout
         self._connection = database.connect()
         self._is_closed = False

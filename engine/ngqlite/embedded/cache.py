@@ -8,8 +8,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ngqlite.binder.arguments import Key
-from ngqlite.binder.dialect import DOUBLE_MINUS, Dialect
 from ngqlite.catalog.model import Catalog
+from ngqlite.dialect import DOUBLE_MINUS, Dialect
 from ngqlite.errors import EmptyStatementError, QuerySyntaxError, SemanticError
 from ngqlite.executor.statement import PreparedStatement
 from ngqlite.values import Value

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ngqlite.binder.arguments import Arguments, signature
 from ngqlite.binder.bound import BoundStatement, Shape
 from ngqlite.binder.context import Context
-from ngqlite.binder.dialect import Dialect
 from ngqlite.binder.statements import bind_statement
+from ngqlite.dialect import Dialect
 from ngqlite.embedded.cache import Request, StatementCache
 from ngqlite.errors import CancelledError, Error, LimitError, RowError, SemanticError, StorageError
 from ngqlite.executor.building import Meter
@@ -17,6 +17,7 @@ from ngqlite.executor.expressions import evaluate
 from ngqlite.executor.run import Batch, Run
 from ngqlite.executor.statement import PreparedStatement
 from ngqlite.result import Plan
+from ngqlite.settings import Settings
 from ngqlite.storage import StaleCatalog
 from ngqlite.values import from_python
 from ngqlite_grammar import cut_rows, syntax
@@ -36,8 +37,8 @@ class Answer(NamedTuple):
 class RequestRunner:
     """It belongs to one session, and so do its plans, which have passed that user's permissions."""
 
-    def __init__(self, *, strict: bool, read_only: bool) -> None:
-        self._dialect = Dialect(strict)
+    def __init__(self, settings: Settings, *, read_only: bool) -> None:
+        self._dialect = settings.dialect
         self.cache = StatementCache(self._dialect)
         self.disabled_rules: frozenset[str] = frozenset()
         self._read_only = read_only

@@ -13,9 +13,9 @@ from ngqlite.executor.expressions import Compiled, compile_expression
 from ngqlite.executor.run import Batch, Run
 from ngqlite.executor.stored_rows import PropertyError, key_maker, storer
 from ngqlite.storage import Draft, Loader, Table
-from ngqlite.storage.columns import are_stored_unchanged, partitions_of
 from ngqlite.storage.fields import Argument, Constant
-from ngqlite.storage.link import Link
+from ngqlite.storage.file.columns import are_stored_unchanged, partitions_of
+from ngqlite.storage.file.link import Link
 from ngqlite.values import PropertyType, Value, from_python
 from ngqlite_grammar.record import walk
 from ngqlite_grammar.syntax import Expr

@@ -13,7 +13,7 @@ from ngqlite.planner.layout import read_parts
 from ngqlite.result import Row
 from ngqlite.storage.fields import HasTag, TagProperty
 from ngqlite.storage.query import Where, is_grouped
-from ngqlite.storage.reading import Branch, PreparedRead
+from ngqlite.storage.sql.reading import Branch, PreparedRead
 from ngqlite.values import Edge, Path, Type, Value, Vertex
 
 Fetch = Callable[[Run, Batch], Iterator[Batch]]

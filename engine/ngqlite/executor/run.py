@@ -72,6 +72,7 @@ class Run:
         "connection",
         "lock_timeout",
         "memo",
+        "notes",
         "now",
         "room",
         "session",
@@ -91,6 +92,8 @@ class Run:
         self.tables: dict[str, list[Row]] = {}
         # What an operator or expression computes once for the whole request, under a key of its own.
         self.memo: dict[object, Any] = {}
+        # Remarks for the user, which the result carries. A stream has them all only at its end.
+        self.notes: list[str] = []
         self.room = memory_limit
 
     def hold(self, rows: list[Any]) -> None:

@@ -8,7 +8,6 @@ from ngqlite.executor.building import Builder, Meter
 from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Operator, Run
 from ngqlite.planner import plan_query
 from ngqlite.planner.nodes import PlanNode
-from ngqlite.storage import StaleCatalog
 
 
 class PreparedStage(NamedTuple):
@@ -25,16 +24,14 @@ class PreparedStatement:
         builder = Builder(bound.space, meters)
         self.stages = [_prepared(stage, builder, disabled_rules) for stage in bound.stages]
         self._earlier, self._last = self.stages[:-1], self.stages[-1]
-        self._writes_early = any(isinstance(stage.plan, BoundWrite) for stage in self._earlier)
+        self._is_compound = bool(self._earlier) and any(isinstance(stage.plan, BoundWrite) for stage in self.stages)
 
     def batches(self, run: Run) -> Iterable[Batch]:
         """Does all that the statement changes at once. Rows that are only read are computed on demand."""
-        if not self._writes_early or run.connection.in_transaction:
+        if not self._is_compound:
             return self._run(run)
         # A failure further down the pipe has to undo the write.
-        with run.connection.transaction(run.lock_timeout):
-            if run.connection.begin().version != run.catalog.version:
-                raise StaleCatalog
+        with run.connection.atomically(run.lock_timeout):
             return _as_batches(run.gather(self._run(run)))
 
     def _run(self, run: Run) -> Iterable[Batch]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from ngqlite.catalog.model import Property, Space
 from ngqlite.errors import ExecutionError, StorageError
 from ngqlite.storage import encoder, fits, partitioner
-from ngqlite.storage.rows import Key
+from ngqlite.storage.transactions.rows import Key
 from ngqlite.values import CoercionError, Value, coercer, to_text
 
 _INSERT_FAULTS = {

@@ -20,8 +20,8 @@ from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Run
 from ngqlite.executor.stored_rows import PropertyError, key_maker, storer
 from ngqlite.result import Row
 from ngqlite.storage import Draft, Table
-from ngqlite.storage.link import Link
-from ngqlite.storage.rows import Key
+from ngqlite.storage.file.link import Link
+from ngqlite.storage.transactions.rows import Key
 from ngqlite.values import Value, coercer, is_missing, to_text
 
 _WRONG_VALUE = "Invalid data, may be wrong value type."

@@ -9,9 +9,9 @@ from ngqlite.binder.match import Chain
 from ngqlite.catalog.model import Schema
 from ngqlite.planner.building import conjuncts, key_column
 from ngqlite.planner.nodes import Aggregate, Join, PlanNode, Read, Seek, Start
-from ngqlite.storage.conditions import translates
 from ngqlite.storage.fields import Column, EdgeProperty, Field, HasTag, TagProperty, anchors_of, fields_of
 from ngqlite.storage.query import ScanEdges, ScanTag, Step, Way
+from ngqlite.storage.sql.conditions import translates
 from ngqlite.values import Type
 from ngqlite_grammar.syntax import Binary, Expr, Logical
 

@@ -4,15 +4,15 @@ A `Database` is a file. Each session has a `Connection` to it, on which it reads
 the database's one `Committer` puts those writes on disk. docs/storage.md describes the format and the locks.
 """
 
-from ngqlite.storage.admin import Admin
-from ngqlite.storage.bulk import Loader
-from ngqlite.storage.codec import decoder, encoder
-from ngqlite.storage.committer import StaleCatalog
-from ngqlite.storage.connection import Connection
-from ngqlite.storage.database import Database
-from ngqlite.storage.layout import alive, column_name, index_name, reverse_index_name, table_name
-from ngqlite.storage.partition import fits, partitioner
-from ngqlite.storage.rows import Draft, Table
+from ngqlite.storage.file.codec import decoder, encoder
+from ngqlite.storage.file.layout import alive, column_name, index_name, reverse_index_name, table_name
+from ngqlite.storage.file.partition import fits, partitioner
+from ngqlite.storage.transactions.admin import Admin
+from ngqlite.storage.transactions.bulk import Loader
+from ngqlite.storage.transactions.committer import StaleCatalog
+from ngqlite.storage.transactions.connection import Connection
+from ngqlite.storage.transactions.database import Database
+from ngqlite.storage.transactions.rows import Draft, Table
 
 __all__ = [
     "Admin",

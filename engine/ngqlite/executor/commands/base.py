@@ -7,7 +7,7 @@ from ngqlite.catalog.lookup import latest
 from ngqlite.catalog.model import Catalog, Space
 from ngqlite.executor.run import Run
 from ngqlite.result import Row
-from ngqlite.storage.admin import Admin
+from ngqlite.storage.transactions.admin import Admin
 from ngqlite.values import DateTime
 
 # A handler that makes no table returns None.

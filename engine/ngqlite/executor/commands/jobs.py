@@ -11,8 +11,8 @@ from ngqlite.executor.commands.base import moment, runs
 from ngqlite.executor.commands.hosts import host_of
 from ngqlite.executor.run import Run
 from ngqlite.result import Row
-from ngqlite.storage.admin import Admin
-from ngqlite.storage.statistics import count_rows, count_vertices
+from ngqlite.storage.counts import count_rows, count_vertices
+from ngqlite.storage.transactions.admin import Admin
 from ngqlite_grammar import syntax
 
 _FINISHED = "FINISHED"

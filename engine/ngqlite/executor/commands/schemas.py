@@ -14,7 +14,7 @@ from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import change_space, runs
 from ngqlite.executor.run import Run
 from ngqlite.result import Row
-from ngqlite.storage.admin import Admin
+from ngqlite.storage.transactions.admin import Admin
 from ngqlite.values import EMPTY, PropertyType, Value
 from ngqlite_grammar import syntax
 

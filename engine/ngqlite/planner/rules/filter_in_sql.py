@@ -3,9 +3,9 @@
 from ngqlite.planner.building import conjuncts, filtered
 from ngqlite.planner.nodes import Filter, PlanNode, Read
 from ngqlite.planner.rules.reads import can_grow
-from ngqlite.storage.conditions import translates
 from ngqlite.storage.fields import VertexField, anchors_of, fields_of
 from ngqlite.storage.query import Where
+from ngqlite.storage.sql.conditions import translates
 from ngqlite_grammar.syntax import Expr
 
 

@@ -2,8 +2,8 @@
 
 from ngqlite.planner.nodes import Aggregate, PlanNode
 from ngqlite.planner.rules.reads import can_grow
-from ngqlite.storage.conditions import aggregate_translates, is_exact
 from ngqlite.storage.query import Group, branch_count, uses
+from ngqlite.storage.sql.conditions import aggregate_translates, is_exact
 
 
 def group_in_sql(node: PlanNode) -> PlanNode:

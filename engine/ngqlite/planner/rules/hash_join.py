@@ -3,8 +3,8 @@
 from ngqlite.binder.expressions import is_pure
 from ngqlite.planner.building import conjuncts
 from ngqlite.planner.nodes import Filter, Join, PlanNode
-from ngqlite.storage.conditions import stored_type
 from ngqlite.storage.fields import anchors_of
+from ngqlite.storage.sql.conditions import stored_type
 from ngqlite.values import Type
 from ngqlite_grammar.syntax import Binary
 

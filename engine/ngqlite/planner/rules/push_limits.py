@@ -2,9 +2,9 @@
 
 from ngqlite.planner.nodes import Compute, Limit, PlanNode, Sort
 from ngqlite.planner.rules.reads import can_grow
-from ngqlite.storage.conditions import is_exact
 from ngqlite.storage.fields import anchors_of
 from ngqlite.storage.query import Top
+from ngqlite.storage.sql.conditions import is_exact
 from ngqlite_grammar.syntax import Expr
 
 

@@ -1,0 +1,1 @@
+"""The command line: its flags, and the sessions and servers that they ask for."""

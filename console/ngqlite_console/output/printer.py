@@ -1,0 +1,176 @@
+"""What goes to standard output and to standard error, and what stands around a result."""
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from typing import TextIO
+
+from ngqlite import Error, Result, Stream
+from ngqlite_console.output import FORMATS, plan_text, printable
+from ngqlite_console.output.units import duration_text
+from ngqlite_grammar import Piece
+
+SUCCEEDED = "Execution succeeded"
+_EXCERPT_WIDTH = 76
+
+
+class Printer:
+    def __init__(self, out: TextIO, err: TextIO) -> None:
+        self.out = out
+        self.err = err
+        self.at_terminal = out.isatty()
+        self.format = "table"
+        self.timing = False
+        self.echoes = False
+        self.safe_csv = False
+        self.quiet = False
+        """Nothing but errors is printed."""
+        self.locates = True
+        """An error is followed by its place."""
+        self.pager: Callable[[], AbstractContextManager[TextIO]] | None = None
+        self._owes_blank_line = False
+
+    def result(self, result: Result, elapsed_us: int, format_name: str | None = None) -> None:
+        if self.quiet:
+            return
+        if result.columns or result.plan or result.comment:
+            with self._paged() as out:
+                self._write_result(out, result, elapsed_us, format_name or self.format)
+        elif self.timing or not self._is_machine():
+            self.status(SUCCEEDED + self._time_spent(result.latency_us, elapsed_us))
+
+    def stream(self, stream: Stream, started: float) -> None:
+        """Print rows in a machine format as the engine computes them."""
+        count = None
+        if stream.columns:
+            with self._paged() as out:
+                if self.at_terminal:
+                    self._begin_block(out)
+                count = self._write_rows(out, stream.columns, stream, self.format)
+        elapsed_us = microseconds_since(started)
+        if self.timing:
+            self._owes_blank_line &= count is None
+            self.status(_summary(count) + self._time_spent(elapsed_us, elapsed_us))
+        if stream.plan:
+            self.status(plan_text(stream.plan))
+
+    def text(self, text: str) -> None:
+        """An answer that was asked for, such as help."""
+        if not self.quiet:
+            with self._paged() as out:
+                self._begin_block(out)
+                out.write(printable(text) + "\n")
+
+    def lines(self, lines: Iterable[str]) -> None:
+        """Text of any length that a program may read, so only a terminal gets it changed."""
+        self.end_block()
+        with self._paged() as out:
+            for line in lines:
+                out.write((printable(line) if self.at_terminal else line) + "\n")
+
+    def status(self, message: str) -> None:
+        """A remark on what was done. It stays out of a machine format's output."""
+        if not self.quiet:
+            self._remark(printable(message))
+
+    def aside(self, message: str) -> None:
+        """A remark for a person at a terminal, which a script's output does without."""
+        if self.at_terminal:
+            self.status(message)
+
+    def echo(self, piece: Piece) -> None:
+        if self.echoes and not self.quiet:
+            self.status("nebula> " + piece.text.strip().replace("\n", "\n        "))
+            self._owes_blank_line = False
+
+    def error(self, error: Error, piece: Piece, origin: str | None) -> None:
+        """`origin` names the script that holds `piece`; it is None at the prompt."""
+        self._remark(error_line(error))
+        self.out.flush()
+        if self.locates:
+            self.err.write(_place(error, piece, origin))
+            self.err.flush()
+
+    def end_block(self) -> None:
+        """Print now the blank line that would come before the next result."""
+        if self._owes_blank_line:
+            self.out.write("\n")
+            self._owes_blank_line = False
+        self.out.flush()
+
+    def _is_machine(self) -> bool:
+        return FORMATS[self.format].machine
+
+    def _paged(self) -> AbstractContextManager[TextIO]:
+        return self.pager() if self.pager else nullcontext(self.out)
+
+    def _begin_block(self, out: TextIO) -> None:
+        if self._owes_blank_line:
+            out.write("\n")
+        self._owes_blank_line = True
+
+    def _remark(self, line: str) -> None:
+        if self._is_machine() and not self.at_terminal:
+            self.out.flush()
+            self.err.write(line + "\n")
+        else:
+            self._begin_block(self.out)
+            self.out.write(line + "\n")
+
+    def _write_result(self, out: TextIO, result: Result, elapsed_us: int, format_name: str) -> None:
+        machine = FORMATS[format_name].machine
+        # At a terminal the pager may be holding the rows, and what follows them must not overtake them.
+        remarks = self.err if machine and not self.at_terminal else out
+        if remarks is out:
+            self._begin_block(out)
+        count = self._write_rows(out, result.columns, result.rows, format_name) if result.columns else None
+        if self.timing or not (count or machine):
+            remarks.write(_summary(count) + self._time_spent(result.latency_us, elapsed_us) + "\n")
+        if result.comment:
+            remarks.write(f"[WARNING]: {printable(result.comment)}\n")
+        if result.plan:
+            spent = f" (optimize time {result.plan.optimize_us} us)" if self.timing else ""
+            remarks.write(f"\nExecution Plan{spent}\n\n{plan_text(result.plan)}\n")
+
+    def _write_rows(self, out: TextIO, columns: list[str], rows: Iterable[tuple[object, ...]], format_name: str) -> int:
+        return FORMATS[format_name].write(columns, rows, out, safe_csv=self.safe_csv)
+
+    def _time_spent(self, engine_us: int, elapsed_us: int) -> str:
+        return f" (time spent {duration_text(engine_us)}/{duration_text(elapsed_us)})" if self.timing else ""
+
+
+def microseconds_since(started: float) -> int:
+    return round((time.perf_counter() - started) * 1_000_000)
+
+
+def error_line(error: Error) -> str:
+    return f"[ERROR ({error.code})]: {printable(str(error))}"
+
+
+def _summary(row_count: int | None) -> str:
+    if row_count is None:
+        return SUCCEEDED
+    return f"Got {row_count} rows" if row_count else "Empty set"
+
+
+def _place(error: Error, piece: Piece, origin: str | None) -> str:
+    """The file and line of an error, the text there, and a caret if the error has a position."""
+    lines = piece.text.split("\n")
+    if error.position is None:
+        return (
+            printable(f"{origin}:{piece.line}: {_cut_end(lines[0].strip(), _EXCERPT_WIDTH)}") + "\n" if origin else ""
+        )
+    from wcwidth import wcswidth
+
+    _, line_number, column = error.position
+    line = lines[min(line_number, len(lines)) - 1].replace("\t", " ")
+    before, after = line[: column - 1], line[column - 1 :]
+    if len(line) > _EXCERPT_WIDTH and len(before) > _EXCERPT_WIDTH // 2:
+        before = "..." + before[-_EXCERPT_WIDTH // 2 :]
+    before, after = printable(before), printable(_cut_end(after, _EXCERPT_WIDTH - len(before)))
+    heading = printable(f"{origin}:{piece.line + line_number - 1}:{column}:") + "\n" if origin else ""
+    return f"{heading}  {before}{after}\n  {' ' * wcswidth(before)}^\n"
+
+
+def _cut_end(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: max(width - 3, 1)] + "..."

@@ -1,0 +1,1 @@
+"""The file: its format, and how tags, edges and values lie in SQLite's tables."""

@@ -1,0 +1,93 @@
+"""The catalog on disk: one JSON row for each space, tag, edge type and user."""
+
+import json
+from typing import Any
+
+from ngqlite.catalog.model import Catalog, Index, Property, Schema, Space, User
+from ngqlite.errors import StorageError
+from ngqlite.storage.file.link import Link
+from ngqlite.values.types import PropertyType
+from ngqlite_grammar.record import Record
+
+VERSION_QUERY = "SELECT version FROM state"
+
+
+class CatalogCache:
+    """The newest committed catalog that this process has seen. Sessions share it, and so share their plans."""
+
+    def __init__(self) -> None:
+        self.newest = Catalog(0, 1, {}, {})
+
+    def read(self, link: Link) -> Catalog:
+        """The catalog in the link's transaction, which must not have changed it."""
+        newest = self.newest
+        if link.execute(VERSION_QUERY).fetchall() == [(newest.version,)]:
+            return newest
+        return self.share(_load_catalog(link))
+
+    def share(self, committed: Catalog) -> Catalog:
+        newest = self.newest
+        if committed.version > newest.version:
+            self.newest = committed
+        return newest if committed.version == newest.version else committed
+
+
+def store_catalog(link: Link, old: Catalog, new: Catalog) -> None:
+    """Write only the entries that differ."""
+    before, after = _entries(old), _entries(new)
+    for key in before.keys() - after.keys():
+        link.execute("DELETE FROM catalog WHERE kind = ? AND key = ?", key)
+    for key, entry in after.items():
+        if before.get(key) != entry:
+            body = json.dumps(entry, default=_fields)
+            link.execute("INSERT OR REPLACE INTO catalog VALUES (?, ?, ?)", (*key, body))
+    link.execute("UPDATE state SET version = ?, next_id = ?", (new.version, new.next_id))
+
+
+def _entries(catalog: Catalog) -> dict[tuple[str, int | str], object]:
+    entries: dict[tuple[str, int | str], object] = {("user", name): user for name, user in catalog.users.items()}
+    for space in catalog.spaces.values():
+        entries["space", space.id] = space.replace(tags={}, edges={})
+        for schema in (*space.tags.values(), *space.edges.values()):
+            entries["schema", schema.id] = (space.id, schema)
+    return entries
+
+
+def _fields(record: Any) -> dict[Any, Any]:
+    return dict(zip(record._fields, record.field_values(), strict=True)) if isinstance(record, Record) else dict(record)
+
+
+def _load_catalog(link: Link) -> Catalog:
+    def bodies(kind: str) -> list[Any]:
+        rows = link.execute("SELECT body FROM catalog WHERE kind = ? ORDER BY key", (kind,))
+        return [json.loads(body) for (body,) in rows.fetchall()]
+
+    try:
+        spaces = {body["id"]: body | {"vid_type": _type(body["vid_type"])} for body in bodies("space")}
+        for space_id, body in bodies("schema"):
+            spaces[space_id]["tags" if body["kind"] == "tag" else "edges"][body["name"]] = _schema(body)
+        users = {body["name"]: _user(body) for body in bodies("user")}
+        [(version, next_id)] = link.execute("SELECT version, next_id FROM state").fetchall()
+        return Catalog(version, next_id, {body["name"]: Space(**body) for body in spaces.values()}, users)
+    except (ValueError, LookupError, TypeError) as error:
+        raise StorageError(f"The catalog of `{link.path}' is damaged.") from error
+
+
+def _type(body: dict[str, Any]) -> PropertyType:
+    return PropertyType(body["name"], body["length"], body["of"] and _type(body["of"]))
+
+
+def _schema(body: dict[str, Any]) -> Schema:
+    return Schema(**body).replace(
+        properties=tuple(Property(**prop).replace(type=_type(prop["type"])) for prop in body["properties"]),
+        indexes=tuple(map(_index, body["indexes"])),
+        dropped=tuple(body["dropped"]),
+    )
+
+
+def _index(body: dict[str, Any]) -> Index:
+    return Index(**body).replace(fields=tuple(map(tuple, body["fields"])), options=tuple(map(tuple, body["options"])))
+
+
+def _user(body: dict[str, Any]) -> User:
+    return User(**body).replace(roles={int(space_id): role for space_id, role in body["roles"].items()})

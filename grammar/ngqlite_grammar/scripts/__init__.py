@@ -1,0 +1,1 @@
+"""Cuts a script into requests and console commands."""
