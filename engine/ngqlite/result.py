@@ -30,10 +30,11 @@ class Plan(NamedTuple):
 class Result:
     """A table. Both `columns` and `rows` are empty for a statement that returns none.
 
-    `latency_us` is the time that the engine took, and `comment` is a server's warning.
+    `latency_us` is the time that the engine took, and `comment` is a server's warning. `notes` point out what
+    is allowed but probably not meant, such as a property that is always NULL.
     """
 
-    __slots__ = ("columns", "comment", "latency_us", "plan", "rows")
+    __slots__ = ("columns", "comment", "latency_us", "notes", "plan", "rows")
 
     def __init__(
         self,
@@ -42,12 +43,14 @@ class Result:
         latency_us: int = 0,
         plan: Plan | None = None,
         comment: str | None = None,
+        notes: list[str] | None = None,
     ) -> None:
         self.columns = columns
         self.rows = rows
         self.latency_us = latency_us
         self.plan = plan
         self.comment = comment
+        self.notes = [] if notes is None else notes
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -57,11 +60,21 @@ class Result:
 
 
 class Stream:
-    """A table whose rows are computed as they are read. It holds its snapshot until it ends or is closed."""
+    """A table whose rows are computed as they are read. It holds its snapshot until it ends or is closed.
 
-    def __init__(self, columns: list[str], rows: Generator[Row, None, None], plan: Plan | None = None) -> None:
+    Its `notes` are complete only once the last row has been read.
+    """
+
+    def __init__(
+        self,
+        columns: list[str],
+        rows: Generator[Row, None, None],
+        plan: Plan | None = None,
+        notes: list[str] | None = None,
+    ) -> None:
         self.columns = columns
         self.plan = plan
+        self.notes = [] if notes is None else notes
         self._rows = rows
 
     def __iter__(self) -> Iterator[Row]:

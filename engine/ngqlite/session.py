@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ngqlite.backend import Backend, Parameters
-from ngqlite.errors import SemanticError
+from ngqlite.errors import SemanticError, UnsupportedError
 from ngqlite.result import Result, Stream
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Session:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a consistent copy of the database to a new file."""
-        self._backend.save(_path("path", path))
+        self._backend.save(Path(_path("path", path)))
 
     def check(self) -> list[str]:
         """Verify the whole database, and describe each fault found."""
@@ -67,6 +67,11 @@ class Session:
     def space(self) -> str | None:
         """The space that the last USE chose."""
         return self._backend.space
+
+    @property
+    def in_transaction(self) -> bool:
+        """Whether BEGIN or `transaction` has opened one that has not ended yet."""
+        return self._backend.in_transaction
 
     @property
     def location(self) -> str | None:
@@ -113,35 +118,60 @@ def _is_amount(value: object) -> bool:
     return isinstance(value, int | float) and (0 <= value < 2**63 or value == float("inf"))
 
 
-def _path(name: str, value: str | os.PathLike[str]) -> Path:
+def _path(name: str, value: str | os.PathLike[str]) -> str:
     _expect(name, value, isinstance(value, str | os.PathLike) and isinstance(os.fspath(value), str), "a path")
-    return Path(value)
+    return os.fspath(value)
 
 
 def connect(
     target: str | os.PathLike[str] | None = None,
     *,
-    strict: bool = False,
+    space: str | None = None,
+    strict: bool | str = False,
+    timezone: str | None = None,
     user: str = "root",
     password: str | None = None,
     read_only: bool = False,
     lock_timeout: float = 10.0,
     ssl: "SSLContext | None" = None,
 ) -> Session:
-    """Open a database file, a scratch database (no target), or a server (`nebula://host:port`)."""
+    """Open a database file, a scratch database (no target, or `:memory:`), or a server (`nebula://host:port`).
+
+    The session starts in `space`, which must exist. A server has its own dialect and time zone.
+    """
+    _expect("space", space, space is None or isinstance(space, str), "None or a string")
     _expect("user", user, isinstance(user, str), "a string")
     _expect("password", password, password is None or isinstance(password, str), "None or a string")
     _expect("lock_timeout", lock_timeout, _is_amount(lock_timeout), "a number of seconds")
+    backend: Backend
     if isinstance(target, str) and target.startswith("nebula://"):
         from ngqlite.wire import connect_remote
 
-        return Session(connect_remote(target, user=user, password=password, read_only=read_only, ssl=ssl))
+        if timezone is not None:
+            raise UnsupportedError("A time zone is not supported on a server, which sets its own.")
+        backend = connect_remote(target, user=user, password=password, read_only=read_only, ssl=ssl)
+    else:
+        from ngqlite.embedded import connect_embedded
 
-    from ngqlite.embedded import connect_embedded
-
-    path = None if target is None else _path("target", target)
-    return Session(
-        connect_embedded(
-            path, strict=strict, user=user, password=password, read_only=read_only, lock_timeout=lock_timeout
+        backend = connect_embedded(
+            None if target is None else _path("target", target),
+            strict=strict,
+            timezone=timezone,
+            user=user,
+            password=password,
+            read_only=read_only,
+            lock_timeout=lock_timeout,
         )
-    )
+    if space is not None:
+        _use(backend, space)
+    return Session(backend)
+
+
+def _use(backend: Backend, space: str) -> None:
+    from ngqlite_grammar import quote_name
+
+    try:
+        backend.execute(f"USE {quote_name(space)}", None)
+    except BaseException:
+        backend.close()
+        raise

@@ -1,5 +1,6 @@
 """A session on an embedded database: its login, its state, and the start and end of each request."""
 
+import os
 import sys
 import time
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
@@ -35,28 +36,46 @@ _sessions: WeakKeyDictionary[Database, set[SessionState]] = WeakKeyDictionary()
 
 
 def connect_embedded(
-    path: Path | None, *, strict: bool, user: str, password: str | None, read_only: bool, lock_timeout: float
+    path: str | os.PathLike[str] | None,
+    *,
+    strict: bool | str = False,
+    timezone: str | None = None,
+    user: str = ROOT,
+    password: str | None = None,
+    read_only: bool = False,
+    lock_timeout: float = 10.0,
 ) -> "EmbeddedBackend":
+    """The arguments are those of `ngqlite.connect`."""
+    # First, so that a bad setting creates no file.
+    settings = Settings.of(strict=strict, timezone=timezone)
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_NEEDED))
-    database = Database.open(path, read_only=read_only, lock_timeout=lock_timeout)
+    database = Database.open(_file(path), read_only=read_only, lock_timeout=lock_timeout)
     try:
-        backend = EmbeddedBackend(database, user, strict=strict, lock_timeout=lock_timeout)
+        backend = EmbeddedBackend(database, user, settings, lock_timeout)
     finally:
         database.release()
     # Whoever can open the file is root.
     return backend if user == ROOT and password is None else backend.authenticated(password or "")
 
 
+def _file(path: str | os.PathLike[str] | None) -> Path | None:
+    """None for a scratch database. A database that was once saved under the name `:memory:` still opens."""
+    if path is None or (os.fspath(path) == ":memory:" and not os.path.lexists(path)):
+        return None
+    return Path(path)
+
+
 class EmbeddedBackend:
     is_remote = False
 
-    def __init__(self, database: Database, user: str, *, strict: bool, lock_timeout: float) -> None:
+    def __init__(self, database: Database, user: str, settings: Settings, lock_timeout: float) -> None:
         self.user = user
         self.location = None if database.scratch else str(database.path)
         self.timeout: float | None = None
         self.memory_limit: int | None = DEFAULT_MEMORY_LIMIT
-        self.runner = RequestRunner(Settings.of(strict=strict), read_only=database.read_only)
-        self._database, self._strict, self._lock_timeout = database, strict, lock_timeout
+        self.runner = RequestRunner(settings, read_only=database.read_only)
+        self.settings = settings
+        self._database, self._lock_timeout = database, lock_timeout
         self._connection = database.connect()
         self._is_closed = False
         database.retain()
@@ -67,9 +86,13 @@ class EmbeddedBackend:
     def space(self) -> str | None:
         return self.state.space
 
+    @property
+    def in_transaction(self) -> bool:
+        return self._connection.in_transaction
+
     def login(self, user: str, password: str) -> "EmbeddedBackend":
         """Another session on this database. Root needs its password too."""
-        other = EmbeddedBackend(self._database, user, strict=self._strict, lock_timeout=self._lock_timeout)
+        other = EmbeddedBackend(self._database, user, self.settings, self._lock_timeout)
         return other.authenticated(password)
 
     def authenticated(self, password: str) -> "EmbeddedBackend":
@@ -100,13 +123,15 @@ class EmbeddedBackend:
             raise _reported(error, text) from error.__cause__
         finally:
             self._end()
-        return Result(list(columns), rows, int((time.perf_counter() - started) * 1e6), plan)
+        return Result(list(columns), rows, int((time.perf_counter() - started) * 1e6), plan, None, run.notes)
 
     def stream(self, text: str, params: Parameters | None) -> Stream:
         answers: list[Answer] = []
+        notes: list[str] = []
 
         def rows() -> Generator[Row, None, None]:
             with self._request(text, params) as run:
+                run.notes = notes
                 answers.append(self.runner.answer(text, params, run))
                 request = self.state.query_id
                 yield ()
@@ -119,7 +144,7 @@ class EmbeddedBackend:
 
         # Started at once, so that errors come from this call and closing it ends the request.
         next(started := rows())
-        return Stream(list(answers[0].columns), started, answers[0].plan)
+        return Stream(list(answers[0].columns), started, answers[0].plan, notes)
 
     def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
         with self._request(text) as run:
