@@ -9,10 +9,11 @@ from contextlib import closing, suppress
 
 from ngqlite import Error
 from ngqlite_console.cli.connection import Connector
+from ngqlite_console.cli.consoles import open_console
 from ngqlite_console.cli.flags import console_parser, parse_flags
-from ngqlite_console.console import Bail, Console, Quit
 from ngqlite_console.output.printer import Printer, error_line
-from ngqlite_console.script import run_file, run_stream, run_text
+from ngqlite_console.running.console import Bail, Console, Quit
+from ngqlite_console.running.script import run_file, run_stream, run_text
 
 # What a shell reports for a process ended by SIGINT or SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -59,7 +60,7 @@ def _run_console(flags: Namespace) -> int:
     printer.timing = flags.timing or printer.at_terminal
     printer.echoes = flags.echo
     printer.safe_csv = flags.safe_csv
-    with closing(Console(Connector(flags), flags.database, printer)) as console, console.interrupts:
+    with closing(open_console(Connector(flags), flags.database, printer)) as console, console.interrupts:
         console.encoding = flags.encoding
         console.sleeps = not flags.no_sleep
         if not flags.scripts and sys.stdin and sys.stdin.isatty():

@@ -7,9 +7,9 @@ from typing import TextIO
 from ngqlite import Result
 from ngqlite.result import Row
 from ngqlite_console.commands.registry import command
-from ngqlite_console.console import Capture, Console
 from ngqlite_console.files import check_not_database, path_of, writing
 from ngqlite_console.output import FORMATS, plan_dot, plan_text
+from ngqlite_console.running.console import Capture, Console
 
 
 @command(

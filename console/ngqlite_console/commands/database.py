@@ -7,9 +7,9 @@ from contextlib import closing
 from ngqlite import Error, Result, Session
 from ngqlite.errors import CancelledError, suggestion
 from ngqlite_console.commands.registry import command
-from ngqlite_console.console import Console
 from ngqlite_console.files import check_not_database, path_of, writing
 from ngqlite_console.output.printer import microseconds_since
+from ngqlite_console.running.console import Console
 from ngqlite_console.transfer import IMPORT_USAGE, dump_lines, import_command
 from ngqlite_grammar import quote_name
 

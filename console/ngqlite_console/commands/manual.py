@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ngqlite import Error
 from ngqlite.errors import suggestion
 from ngqlite_console.commands.registry import all_commands, command, find_command
-from ngqlite_console.console import Console
+from ngqlite_console.running.console import Console
 
 KEYS = {
     "Enter": "Run a complete statement, or continue an incomplete one. On an empty line, run it as it is.",

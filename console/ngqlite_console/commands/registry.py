@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ngqlite import Error
 from ngqlite.errors import suggestion
-from ngqlite_console.console import Console
+from ngqlite_console.running.console import Console
 
 Handler = Callable[[Console, str], None]
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from ngqlite import Error
 from ngqlite.errors import suggestion
 from ngqlite_console.commands.registry import command
-from ngqlite_console.console import Bail, Console, Quit
 from ngqlite_console.files import path_of
 from ngqlite_console.output.units import parse_seconds
-from ngqlite_console.script import load_file, run_file
+from ngqlite_console.running.console import Bail, Console, Quit
+from ngqlite_console.running.script import load_file, run_file
 
 LOADED = "Load dataset succeeded!"
 _LONGEST_SLEEP_SECONDS = 10**9

@@ -9,9 +9,9 @@ from ngqlite import Error
 from ngqlite.errors import suggestion
 from ngqlite.values import from_python, to_text
 from ngqlite_console.commands.registry import command
-from ngqlite_console.console import Console
 from ngqlite_console.output import FORMATS
 from ngqlite_console.output.units import parse_seconds, parse_size, size_text
+from ngqlite_console.running.console import Console
 from ngqlite_grammar import ParseError, parse_expression
 
 _SWITCH = {"on": True, "off": False}

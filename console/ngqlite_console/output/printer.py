@@ -11,6 +11,7 @@ from ngqlite_console.output.units import duration_text
 from ngqlite_grammar import Piece
 
 SUCCEEDED = "Execution succeeded"
+NOTE_MARK = "[NOTE]: "
 _EXCERPT_WIDTH = 76
 
 
@@ -23,6 +24,7 @@ class Printer:
         self.timing = False
         self.echoes = False
         self.safe_csv = False
+        self.shows_notes = False
         self.quiet = False
         """Nothing but errors is printed."""
         self.locates = True
@@ -77,6 +79,14 @@ class Printer:
         """A remark for a person at a terminal, which a script's output does without."""
         if self.at_terminal:
             self.status(message)
+
+    def notes(self, notes: Iterable[str]) -> None:
+        """Hints at likely mistakes. They go to standard error, so that a script's output keeps its bytes."""
+        if self.shows_notes and not self.quiet:
+            for note in notes:
+                self.out.flush()
+                self.err.write(f"{NOTE_MARK}{printable(note)}\n")
+                self.err.flush()
 
     def echo(self, piece: Piece) -> None:
         if self.echoes and not self.quiet:

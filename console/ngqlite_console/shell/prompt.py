@@ -14,10 +14,10 @@ from prompt_toolkit.styles import Style
 
 from ngqlite import Session
 from ngqlite_console.commands.database import describe_database
-from ngqlite_console.console import Console, Quit
 from ngqlite_console.lexer import NgqlLexer
 from ngqlite_console.output import printable
-from ngqlite_console.script import run_text
+from ngqlite_console.running.console import Console, Quit
+from ngqlite_console.running.script import run_text
 from ngqlite_console.shell.completer import NgqlCompleter
 from ngqlite_console.shell.history import open_history
 from ngqlite_console.shell.keys import key_bindings

@@ -8,8 +8,8 @@ import re
 import time
 
 from ngqlite import Error, Result
-from ngqlite_console.console import Console
 from ngqlite_console.output.printer import microseconds_since
+from ngqlite_console.running.console import Console
 from ngqlite_grammar import Piece
 
 _MAX_STATEMENTS = 2_000
