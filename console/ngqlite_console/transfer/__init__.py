@@ -1,8 +1,19 @@
-"""Data in and out of a space: `:import` and `:dump`."""
+"""The old import path, until its last user has switched."""
 
-from ngqlite_console.transfer.arguments import IMPORT_USAGE
-from ngqlite_console.transfer.dump import dump_lines
-from ngqlite_console.transfer.load import import_command
-from ngqlite_console.transfer.waiting import execute_waiting
+from typing import Any
 
-__all__ = ["IMPORT_USAGE", "dump_lines", "execute_waiting", "import_command"]
+from ngqlite import Session, connect
+from ngqlite.transfer.dumping import script
+from ngqlite.transfer.waiting import execute_waiting
+
+__all__ = ["execute_waiting"]
+
+
+def dump_lines(session: Session) -> Any:
+    return script.dump_lines(session, connect)
+
+
+def __getattr__(name: str) -> Any:
+    from ngqlite_console.commands import transfer
+
+    return getattr(transfer, name)

@@ -1,10 +1,21 @@
-"""What the user writes after `:import`."""
+"""`:import` and `:dump`: what the user writes and reads. The work is done in `ngqlite.transfer`."""
 
 import re
+import shutil
 from collections.abc import Iterator
-from typing import NamedTuple
+from contextlib import closing, contextmanager
+from functools import partial
 
+from ngqlite import Session, connect
 from ngqlite.errors import Error, suggestion
+from ngqlite.transfer.dumping.script import dump_lines
+from ngqlite.transfer.loading import job
+from ngqlite.transfer.reading.source import Progress
+from ngqlite.transfer.request import Request
+from ngqlite_console.commands.registry import command
+from ngqlite_console.console import Console
+from ngqlite_console.files import check_not_database, path_of, writing
+from ngqlite_console.output import printable
 
 _SYNTAX = ":import FILE [TAG|EDGE] NAME [FIELD=COLUMN ...] [OPTION ...]"
 IMPORT_USAGE = f"""{_SYNTAX}
@@ -44,24 +55,48 @@ _QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
 _WORD = rf"""(?:({_QUOTED}|[^\s='"`][^\s=]*)=)?({_QUOTED}|[^\s'"`]\S*)(?:\s+|$)"""
 
 
-class Request(NamedTuple):
-    """`mapping` gives the column of each field that was mapped by hand."""
+@command(
+    ":import FILE ...",
+    "Load a CSV, TSV or JSON Lines file into a tag or an edge type, all or nothing.",
+    details=IMPORT_USAGE,
+)
+def import_file(console: Console, argument: str) -> None:
+    printer = console.printer
+    printer.out.flush()
+    progress = printer.err.isatty() and not printer.quiet
+    printer.status(import_command(console.session, argument, encoding=console.encoding, progress=progress))
 
-    path: str
-    kind: str | None
-    name: str
-    mapping: dict[str, str]
-    is_json: bool
-    delimiter: str | None
-    decimal: str | None
-    dates: str | None
-    null: str
-    skip: int
-    encoding: str | None
-    has_header: bool
-    ignore_extra: bool
-    trim: bool
-    safe_csv: bool
+
+@command(":dump [FILE]", "Write the current space as nGQL that restores it, here or on a cluster.")
+def dump(console: Console, argument: str) -> None:
+    with closing(dump_lines(console.session, connect)) as lines:
+        if not argument:
+            console.printer.lines(lines)
+            return
+        path = path_of(argument)
+        check_not_database(path, console.session)
+        with writing(path) as file:
+            file.writelines(f"{line}\n" for line in lines)
+    console.printer.status(f"Dumped {console.session.space} to {path}.")
+
+
+def import_command(session: Session, argument: str, *, encoding: str | None = None, progress: bool = False) -> str:
+    """Run `:import` with the text that follows it, and return the summary."""
+    request = parse_request(argument, encoding)
+    return printable(job.import_file(session, request, partial(_progress_bar, shown=progress)))
+
+
+@contextmanager
+def _progress_bar(title: str, size: int, shown: bool) -> Iterator[Progress | None]:
+    if not shown:
+        yield None
+        return
+    from tqdm import tqdm
+
+    # Room for the ^C that the terminal echoes: on a new line, it would leave the bar behind.
+    width = shutil.get_terminal_size().columns - 4
+    with tqdm(desc=title, total=size, unit="B", unit_scale=True, leave=False, ncols=width) as bar:
+        yield lambda position: bar.update(position - bar.n)
 
 
 def parse_request(text: str, encoding: str | None) -> Request:

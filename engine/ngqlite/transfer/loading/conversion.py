@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from ngqlite.errors import Error
+from ngqlite.transfer.formulas import looks_like_formula
+from ngqlite.transfer.loading import spellings
+from ngqlite.transfer.loading.columns import Binding
+from ngqlite.transfer.reading.json_lines import parse_json
+from ngqlite.transfer.reading.source import Cell, Chunk, Table, TextFile
+from ngqlite.transfer.request import Request
+from ngqlite.transfer.schema import Field
 from ngqlite.values import CoercionError, Geography, PropertyType, Type, Value, ValueSet, coercer, from_python
 from ngqlite.values.temporal import MICROSECONDS_PER_SECOND
-from ngqlite_console.output.machine import looks_like_formula
-from ngqlite_console.transfer import spellings
-from ngqlite_console.transfer.arguments import Request
-from ngqlite_console.transfer.columns import Binding
-from ngqlite_console.transfer.json_lines import parse_json
-from ngqlite_console.transfer.schema import Field
-from ngqlite_console.transfer.source import Cell, Chunk, Table, TextFile
 
 _NUMBERS = (Type.INT, Type.FLOAT)
 _NULLS = ("", "null", "\\n", "__null__")

@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from ngqlite.errors import SemanticError, suggestion
-from ngqlite.session import Session
+from ngqlite.transfer.protocol import SessionLike
 from ngqlite.values import EMPTY, PropertyType
 from ngqlite_grammar import quote_name
 
@@ -34,7 +34,7 @@ class Target(NamedTuple):
         return f"{'tag' if self.kind == 'tag' else 'edge type'} `{self.name}'"
 
 
-def describe_space(session: Session) -> dict[str, Any]:
+def describe_space(session: SessionLike) -> dict[str, Any]:
     """The columns of DESCRIBE SPACE."""
     if not session.space:
         raise SemanticError("Space was not chosen. Run USE first.")
@@ -42,12 +42,12 @@ def describe_space(session: Session) -> dict[str, Any]:
     return dict(zip(result.columns, result.rows[0], strict=True))
 
 
-def listed(session: Session, what: str) -> list[str]:
+def listed(session: SessionLike, what: str) -> list[str]:
     """The names that `SHOW what` lists, sorted."""
     return sorted(row[0] for row in session.execute(f"SHOW {what}"))
 
 
-def properties(session: Session, kind: str, name: str) -> list[Field]:
+def properties(session: SessionLike, kind: str, name: str) -> list[Field]:
     described = session.execute(f"DESCRIBE {kind.upper()} {quote_name(name)}")
     return [
         Field(field, _parse_type(type_text), nullable=null == "YES", required=null != "YES" and default is EMPTY)
@@ -55,7 +55,7 @@ def properties(session: Session, kind: str, name: str) -> list[Field]:
     ]
 
 
-def find_target(session: Session, kind: str | None, name: str) -> Target:
+def find_target(session: SessionLike, kind: str | None, name: str) -> Target:
     vid_type = _parse_type(describe_space(session)["Vid Type"])
     kinds = {known: each for each in ([kind] if kind else ["tag", "edge"]) for known in listed(session, f"{each}S")}
     if name not in kinds:

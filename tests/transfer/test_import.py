@@ -10,7 +10,7 @@ import pytest
 
 import ngqlite
 from ngqlite.values import to_text
-from ngqlite_console.transfer import import_command
+from ngqlite_console.commands.transfer import import_command
 from support.command import run_ngqlite
 
 SCHEMA = """

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from ngqlite.errors import Error, suggestion
-from ngqlite_console.transfer.arguments import Request
-from ngqlite_console.transfer.schema import Field, Target
+from ngqlite.transfer.request import Request
+from ngqlite.transfer.schema import Field, Target
 
 # In order of preference, and as `_folded` leaves them.
 _KEY_HEADERS = {

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from ngqlite.errors import Error
-from ngqlite_console.transfer.source import Cell, Chunk, Progress, TextFile
+from ngqlite.transfer.reading.source import Cell, Chunk, Progress, TextFile
 
 _MOST_KEYS = 10_000
 

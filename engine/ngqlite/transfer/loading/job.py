@@ -1,50 +1,49 @@
 """`:import`: one file into one tag or edge type, through one bulk INSERT."""
 
-import shutil
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from itertools import chain, islice
 
-from ngqlite.errors import Error, RowError
+from ngqlite.errors import Error, RowError, UnsupportedError
 from ngqlite.result import Row
-from ngqlite.session import Session
+from ngqlite.transfer.loading.columns import ColumnMatcher
+from ngqlite.transfer.loading.conversion import Converter
+from ngqlite.transfer.options import LoadOptions
+from ngqlite.transfer.protocol import SessionLike
+from ngqlite.transfer.reading.delimited import DelimitedTable
+from ngqlite.transfer.reading.json_lines import JsonLinesTable
+from ngqlite.transfer.reading.source import Chunk, Progress, Table, TextFile, open_text
+from ngqlite.transfer.request import Request
+from ngqlite.transfer.schema import Target, find_target
+from ngqlite.transfer.summary import LoadSummary
+from ngqlite.transfer.waiting import waiting_for_schema
 from ngqlite.values import Type
-from ngqlite_console.output import printable
-from ngqlite_console.transfer.arguments import Request, parse_request
-from ngqlite_console.transfer.columns import ColumnMatcher
-from ngqlite_console.transfer.conversion import Converter
-from ngqlite_console.transfer.delimited import DelimitedTable
-from ngqlite_console.transfer.json_lines import JsonLinesTable
-from ngqlite_console.transfer.schema import Target, find_target
-from ngqlite_console.transfer.source import Chunk, Progress, Table, TextFile, open_text
-from ngqlite_console.transfer.waiting import waiting_for_schema
 from ngqlite_grammar import quote_name
 
+ProgressBar = Callable[[str, int], AbstractContextManager[Progress | None]]
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "合计", "总计", "合計")
 
 
-def import_command(session: Session, argument_text: str, *, encoding: str | None = None, progress: bool = False) -> str:
-    """Run `:import` with the text that follows it, and return the summary."""
-    request = parse_request(argument_text, encoding)
+def import_file(session: SessionLike, request: Request, progress: ProgressBar) -> str:
     target = waiting_for_schema(session, lambda: find_target(session, request.kind, request.name))
     with open_text(request.path, request.encoding) as file:
         job = _Import(file, target, request)
         if session.is_remote:
             count = _load_remotely(session, job, progress)
         else:
-            with _progress_bar("Importing", file.size, progress) as advance:
+            with progress("Importing", file.size) as advance:
                 count = job.load(session, advance)
     rows = f"{count:,} row{'' if count == 1 else 's'}"
-    return printable(" ".join([f"Imported {rows} into {target}.", *job.notes, *job.notes_on_spaces()]))
+    return " ".join([f"Imported {rows} into {target}.", *job.notes, *job.notes_on_spaces()])
 
 
-def _load_remotely(session: Session, job: "_Import", progress: bool) -> int:
-    with _progress_bar("Checking", job.file.size, progress) as advance:
+def _load_remotely(session: SessionLike, job: "_Import", progress: ProgressBar) -> int:
+    with progress("Checking", job.file.size) as advance:
         deque(job.rows(advance), maxlen=0)
     job.notes.append("A server has no transactions, so the whole file was checked first.")
     try:
-        with _progress_bar("Importing", job.file.size, progress) as advance:
+        with progress("Importing", job.file.size) as advance:
             return waiting_for_schema(session, lambda: job.load(session, advance))
     except Error as error:
         error.args = (f"{error.args[0]} The server keeps the rows that it took; importing again overwrites them.",)
@@ -71,7 +70,7 @@ class _Import:
         chunks = self._noting_totals(self._table.chunks(vids, progress), min(vids))
         return chain.from_iterable(zip(*self._converter.columns(chunk), strict=True) for chunk in chunks)
 
-    def load(self, session: Session, progress: Progress | None) -> int:
+    def load(self, session: SessionLike, progress: Progress | None) -> int:
         try:
             return session.execute_many(*self._statement(), self.rows(progress))
         except RowError as error:
@@ -117,14 +116,5 @@ class _Import:
         return error if line is None else self.file.error(line, str(error), labels.get(error.property or ""))
 
 
-@contextmanager
-def _progress_bar(title: str, size: int, shown: bool) -> Iterator[Progress | None]:
-    if not shown:
-        yield None
-        return
-    from tqdm import tqdm
-
-    # Room for the ^C that the terminal echoes: on a new line, it would leave the bar behind.
-    width = shutil.get_terminal_size().columns - 4
-    with tqdm(desc=title, total=size, unit="B", unit_scale=True, leave=False, ncols=width) as bar:
-        yield lambda position: bar.update(position - bar.n)
+def run_import(session: SessionLike, source: object, options: LoadOptions) -> LoadSummary:
+    raise UnsupportedError("Session.load is not supported yet.")

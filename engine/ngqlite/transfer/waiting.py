@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 from ngqlite.backend import Parameters
 from ngqlite.errors import Error
 from ngqlite.result import Result
-from ngqlite.session import Session
+from ngqlite.transfer.protocol import SessionLike
 
 T = TypeVar("T")
 
@@ -32,10 +32,12 @@ _NO_INDEX = r"(?i)no (?:valid )?index|index ?not ?found"
 _ANY_INDEX = "an index"
 
 # For each session, until when each name may still be on its way.
-_arriving: WeakKeyDictionary[Session, dict[str, float]] = WeakKeyDictionary()
+_arriving: WeakKeyDictionary[SessionLike, dict[str, float]] = WeakKeyDictionary()
 
 
-def execute_waiting(session: Session, text: str, params: Parameters | None = None, *, retries: bool = True) -> Result:
+def execute_waiting(
+    session: SessionLike, text: str, params: Parameters | None = None, *, retries: bool = True
+) -> Result:
     """`session.execute`, retried while a cluster refuses it for not yet knowing what the session has just defined.
 
     Even without `retries` the definitions are noted, so that an import waits for them.
@@ -51,7 +53,7 @@ def execute_waiting(session: Session, text: str, params: Parameters | None = Non
     return result
 
 
-def waiting_for_schema(session: Session, action: Callable[[], T]) -> T:
+def waiting_for_schema(session: SessionLike, action: Callable[[], T]) -> T:
     """`action` must be safe to repeat after it fails."""
     while True:
         try:
@@ -68,7 +70,7 @@ def _statements(text: str) -> list[str]:
     return [statement.strip() for statement in re.findall(r"(?:`[^`]*`|[^;`])+", bare) if statement.strip()]
 
 
-def _remember(session: Session, statement: str) -> None:
+def _remember(session: SessionLike, statement: str) -> None:
     if found := re.match(_DEFINITION, statement):
         verb, is_index, name, rest = found.groups()
         names = [name, *([_ANY_INDEX] if is_index else [])]
@@ -78,7 +80,7 @@ def _remember(session: Session, statement: str) -> None:
         _arriving.setdefault(session, {}).update((name.strip("`"), until) for name in names)
 
 
-def _is_early(session: Session, message: str) -> bool:
+def _is_early(session: SessionLike, message: str) -> bool:
     now = time.monotonic()
     names = {name for name, until in _arriving.get(session, {}).items() if now < until}
     message = message.partition(" Did you mean")[0]

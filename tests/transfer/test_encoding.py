@@ -7,7 +7,7 @@ import os
 import pytest
 
 import ngqlite
-from ngqlite_console.encoding import read_lines
+from ngqlite.transfer.reading.encoding import read_lines
 from support.command import run_ngqlite
 
 TEXT = 'RETURN "é中😀" AS x\n\nRETURN "a\x0cb\u2028c" AS y\nRETURN 3'

@@ -6,9 +6,10 @@ import random
 import pytest
 
 import ngqlite
+from ngqlite.transfer.dumping import script as dump
 from ngqlite.values import INT64_MAX, INT64_MIN, Date, DateTime, Duration, Geography, Time, ValueSet, to_literal
+from ngqlite_console.commands.transfer import import_command
 from ngqlite_console.output import FORMATS
-from ngqlite_console.transfer import dump, dump_lines, import_command
 from ngqlite_grammar import quote_name
 from support.command import run_ngqlite
 
@@ -57,7 +58,7 @@ def session(tmp_path):
 
 
 def dumped(session):
-    return list(dump_lines(session))
+    return list(dump.dump_lines(session, ngqlite.connect))
 
 
 def contents(session):
@@ -107,7 +108,7 @@ def test_rows_are_sorted_through_files_and_cut_into_statements(monkeypatch):
 
 def test_a_write_during_the_dump_is_neither_blocked_nor_seen(session, tmp_path):
     before, lines = dumped(session), []
-    for line in dump_lines(session):
+    for line in dump.dump_lines(session, ngqlite.connect):
         lines.append(line)
         with ngqlite.connect(tmp_path / "first.db", lock_timeout=0) as other:
             other.execute(f'USE {ODD}; INSERT VERTEX `order`() VALUES "late":()')

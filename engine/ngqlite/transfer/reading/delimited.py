@@ -8,8 +8,8 @@ from itertools import chain, islice, repeat
 from typing import NamedTuple
 
 from ngqlite.errors import Error
-from ngqlite_console.transfer.arguments import Request
-from ngqlite_console.transfer.source import Cell, Chunk, Progress, TextFile
+from ngqlite.transfer.reading.source import Cell, Chunk, Progress, TextFile
+from ngqlite.transfer.request import Request
 
 _DELIMITERS = ",\t;|"
 _LINES_SEARCHED_FOR_HEADER = 30

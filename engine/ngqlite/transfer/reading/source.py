@@ -8,7 +8,7 @@ from os.path import expanduser
 from typing import IO, Any, NamedTuple, Protocol
 
 from ngqlite.errors import Error
-from ngqlite_console.encoding import read_blocks
+from ngqlite.transfer.reading.encoding import read_blocks
 
 # Text, or None for NULL. JSON also has lists of cells, and objects.
 Cell = Any

@@ -2,16 +2,18 @@
 
 import heapq
 import tempfile
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 from ngqlite.errors import Error, PermissionDeniedError
 from ngqlite.result import Row
-from ngqlite.session import Session, connect
+from ngqlite.transfer.protocol import SessionLike
+from ngqlite.transfer.schema import describe_space, listed, properties
 from ngqlite.values import to_literal
-from ngqlite_console.transfer.schema import describe_space, listed, properties
 from ngqlite_grammar import quote_name
+
+Connect = Callable[[Path], AbstractContextManager[SessionLike]]
 
 # A cluster needs two heartbeats of ten seconds to spread a schema change.
 _WAIT = ":sleep 20"
@@ -20,15 +22,15 @@ _CHARACTERS_PER_INSERT = 1 << 18
 _CHARACTERS_SORTED_IN_MEMORY = 1 << 24
 
 
-def dump_lines(session: Session) -> Generator[str, None, None]:
+def dump_lines(session: SessionLike, connect: Connect) -> Generator[str, None, None]:
     """Without line ends. The caller closes it, which removes the temporary files."""
     describe_space(session)
-    with _snapshot(session) as source:
+    with _snapshot(session, connect) as source:
         yield from _statements(source)
 
 
 @contextmanager
-def _snapshot(session: Session) -> Iterator[Session]:
+def _snapshot(session: SessionLike, connect: Connect) -> Iterator[SessionLike]:
     """A session on a temporary copy, which holds one state and keeps no writer waiting.
 
     A server cannot be copied, and a user who may not copy the file reads it as it changes.
@@ -48,7 +50,7 @@ def _snapshot(session: Session) -> Iterator[Session]:
             yield copy
 
 
-def _statements(session: Session) -> Iterator[str]:
+def _statements(session: SessionLike) -> Iterator[str]:
     space = describe_space(session)
     yield from (_create_space(space), _WAIT, f"USE {quote_name(space['Name'])};")
     schemas = [(kind, name) for kind in ("TAG", "EDGE") for name in listed(session, f"{kind}S")]
@@ -72,7 +74,7 @@ def _create_space(space: dict[str, object]) -> str:
     return f"CREATE SPACE {quote_name(str(space['Name']))}({options}){comment};"
 
 
-def _inserts(session: Session, kind: str, name: str) -> Iterator[str]:
+def _inserts(session: SessionLike, kind: str, name: str) -> Iterator[str]:
     schema = quote_name(name)
     fields = [quote_name(field.name) for field in properties(session, kind, name)]
     if kind == "TAG":

@@ -1,0 +1,1 @@
+"""A space as a script that restores it."""

@@ -1,0 +1,1 @@
+"""From cells to rows of a tag or an edge type."""

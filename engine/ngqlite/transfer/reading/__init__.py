@@ -1,0 +1,1 @@
+"""Files and tables as chunks of cells. Nothing here knows a schema."""

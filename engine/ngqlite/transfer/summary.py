@@ -1,0 +1,20 @@
+"""What an import did."""
+
+from typing import NamedTuple
+
+
+class LoadSummary(NamedTuple):
+    """`str()` of it is what the console prints.
+
+    Of the `rows` written, `replaced` took the place of another; None if that is unknown. `statements` created the
+    schema. `messages` say where the rows went, and what deserves a look.
+    """
+
+    rows: int
+    replaced: int | None
+    rejected: int
+    statements: list[str]
+    messages: list[str]
+
+    def __str__(self) -> str:
+        return "\n".join([*self.statements, *self.messages])
