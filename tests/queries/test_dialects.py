@@ -4,6 +4,7 @@ import pytest
 
 import ngqlite
 from ngqlite import dialect
+from support import dialect_tables
 
 GRAPH = """CREATE SPACE s(vid_type = INT64); USE s;
     CREATE TAG t(n int); CREATE TAG INDEX by_n ON t(n); CREATE TAG bare(n int); CREATE EDGE e(n int);
@@ -33,9 +34,9 @@ def run(text, *, strict):
         return session.execute(text, PARAMETERS)
 
 
-def test_every_extra_has_a_case():
-    extras = {name for name, value in vars(dialect).items() if isinstance(value, dialect.Extension)}
-    assert {name for name, _, _ in CASES} == extras
+def test_the_page_has_the_current_tables():
+    page = dialect_tables.PAGE.read_text(encoding="utf-8")
+    assert page == dialect_tables.render(), "run: python tests/support/dialect_tables.py"
 
 
 @pytest.mark.parametrize(("name", "text", "rows"), CASES, ids=[text for _, text, _ in CASES])

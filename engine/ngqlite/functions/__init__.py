@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from ngqlite.functions.registry import AGGREGATES, FUNCTIONS, Accumulator, Aggregate, Function
+from ngqlite.settings import DEFAULT_SETTINGS, Settings
 
 __all__ = ["Accumulator", "Aggregate", "Function", "all_aggregates", "all_functions", "find_aggregate", "find_function"]
 
@@ -10,14 +11,14 @@ __all__ = ["Accumulator", "Aggregate", "Function", "all_aggregates", "all_functi
 TOPICS = ("graph", "collections", "strings", "numbers", "conversion", "temporal", "geography")
 
 
-def find_function(name: str) -> Function | None:
-    """The scalar function of that name or alias, in any case."""
+def find_function(name: str, settings: Settings = DEFAULT_SETTINGS) -> Function | None:
+    """The scalar function of that name or alias, in any case, with `settings` applied to its `call`."""
     name = name.lower()
     for topic in TOPICS:
         if name in FUNCTIONS:
             break
         import_module(f"{__name__}.{topic}")
-    return FUNCTIONS.get(name)
+    return FUNCTIONS[name].under(settings) if name in FUNCTIONS else None
 
 
 def all_functions() -> list[Function]:

@@ -1,6 +1,8 @@
 """Functions of lists, sets and maps. They give new values and change none."""
 
+from ngqlite.dialect import HALF_CHARACTERS
 from ngqlite.functions.registry import function, null_or_bad_type
+from ngqlite.settings import Settings
 from ngqlite.values import (
     BAD_DATA,
     BAD_TYPE,
@@ -15,6 +17,7 @@ from ngqlite.values import (
     to_bytes,
 )
 from ngqlite.values.limits import check_items, check_text
+from ngqlite.values.text import mended
 
 
 @function(
@@ -62,11 +65,14 @@ def inclusive_range(first: int, last: int, step: int = 1) -> Value:
     "reverse(list or text)",
     "list -> list",
     "string -> string",
-    help="The items of a list, or the bytes of a string, backwards.",
+    help="The items of a list, or the characters of a string, backwards.",
     example="reverse([1, 2, 3])",
+    takes_settings=True,
 )
-def reverse(value: list[Value] | str) -> Value:
-    return from_bytes(to_bytes(value)[::-1]) if isinstance(value, str) else value[::-1]
+def reverse(settings: Settings, value: list[Value] | str) -> Value:
+    if isinstance(value, list):
+        return value[::-1]
+    return from_bytes(to_bytes(value)[::-1]) if settings.dialect.has(HALF_CHARACTERS) else mended(value[::-1])
 
 
 @function(

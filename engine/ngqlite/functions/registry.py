@@ -8,9 +8,11 @@ A signature names types as `Type` does, in lower case, with `number` for int or 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from copy import copy
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol, TypeVar
 
+from ngqlite.settings import DEFAULT_SETTINGS, Settings
 from ngqlite.values import BAD_TYPE, UNKNOWN_TYPES, Type, Value, is_null, type_of
 
 Body = TypeVar("Body", bound=Callable[..., Value])
@@ -56,6 +58,7 @@ class Function:
         aliases: Sequence[str],
         pure_from: int | None,
         otherwise: Callable[..., Value],
+        takes_settings: bool,
     ) -> None:
         self.name = usage.partition("(")[0]
         self.usage = usage
@@ -67,6 +70,20 @@ class Function:
         self._body = body
         self._pure_from = pure_from
         self._otherwise = otherwise
+        self._takes_settings = takes_settings
+        self._settings = DEFAULT_SETTINGS
+        self._variants = {DEFAULT_SETTINGS: self}
+
+    def under(self, settings: Settings) -> "Function":
+        """The function as a session with these settings calls it. Equal settings give the same object."""
+        if not self._takes_settings:
+            return self
+        if settings not in self._variants:
+            variant = copy(self)
+            variant._settings = settings
+            vars(variant).pop("call", None)
+            self._variants.setdefault(settings, variant)
+        return self._variants[settings]
 
     @cached_property
     def signatures(self) -> list[Signature]:
@@ -95,7 +112,9 @@ class Function:
 
     @cached_property
     def call(self) -> Callable[..., Value]:
-        body, otherwise, signatures = self._body, self._otherwise, self.signatures
+        """Runs the body if the arguments fit a signature. The choice is remembered by their Python classes."""
+        body = partial(self._body, self._settings) if self._takes_settings else self._body
+        otherwise, signatures = self._otherwise, self.signatures
         chosen: dict[object, Callable[..., Value]] = {}
 
         def choose(classes: object, *arguments: Value) -> Callable[..., Value]:
@@ -127,11 +146,13 @@ def function(
     aliases: Sequence[str] = (),
     pure_from: int | None = 0,
     otherwise: Callable[..., Value] = null_or_bad_type,
+    takes_settings: bool = False,
 ) -> Callable[[Body], Body]:
     """Declare a scalar function, named by the start of `usage`. Its topic is the name of its module.
 
     The body gets only arguments that fit a signature; all others go to `otherwise`. `pure_from` is the least
-    number of arguments with which the function is pure, or None if it never is.
+    number of arguments with which the function is pure, or None if it never is. With `takes_settings`, the body
+    gets the session's `Settings` before the arguments.
     """
 
     def register(body: Body) -> Body:
@@ -144,6 +165,7 @@ def function(
             aliases=aliases,
             pure_from=pure_from,
             otherwise=otherwise,
+            takes_settings=takes_settings,
         )
         FUNCTIONS.update({name.lower(): declared for name in (declared.name, *aliases)})
         return body

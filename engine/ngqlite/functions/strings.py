@@ -1,15 +1,16 @@
 """Functions of strings. As in NebulaGraph, lengths and positions count bytes, and only ASCII letters have case."""
 
-from collections.abc import Callable
 from itertools import zip_longest
 
+from ngqlite.dialect import HALF_CHARACTERS
 from ngqlite.errors import UnsupportedError
 from ngqlite.functions.registry import function
+from ngqlite.settings import Settings
 from ngqlite.values import BAD_DATA, BAD_TYPE, INT64_MAX, Path, Value, from_bytes, is_null, to_bytes, to_string
 from ngqlite.values.arithmetic import PRINTABLE
 from ngqlite.values.limits import check_items, check_text
 from ngqlite.values.patterns import find_all
-from ngqlite.values.text import join_text
+from ngqlite.values.text import join_text, mended
 
 _BLANKS = " \t\n\r"
 
@@ -19,8 +20,21 @@ def _null_only_for_text(text: Value, *others: Value) -> Value:
     return None if is_null(text) else BAD_TYPE
 
 
-def _part(text: str, start: int, stop: int | None) -> str:
-    return text[start:stop] if text.isascii() else from_bytes(to_bytes(text)[start:stop])
+def _part(text: str, start: int, stop: int | None, settings: Settings) -> str:
+    """The bytes `[start:stop]`, less the pieces of any character that they cut through."""
+    if text.isascii():
+        return text[start:stop]
+    data = to_bytes(text)
+    if settings.dialect.has(HALF_CHARACTERS):
+        return from_bytes(data[start:stop])
+    # A cut character decodes to up to three stray bytes that the text does not have there. Those that it has stay.
+    text, head = mended(text), from_bytes(data[:stop])
+    while not text.startswith(head):
+        head = head[:-1]
+    part = from_bytes(to_bytes(head)[start:])
+    while not head.endswith(part):
+        part = part[1:]
+    return part
 
 
 @function(
@@ -68,9 +82,10 @@ def rtrim(text: str) -> str:
     help="The first bytes.",
     example='left("graph", 2)',
     otherwise=_null_only_for_text,
+    takes_settings=True,
 )
-def left(text: str, count: int) -> str:
-    return _part(text, 0, max(count, 0))
+def left(settings: Settings, text: str, count: int) -> str:
+    return _part(text, 0, max(count, 0), settings)
 
 
 @function(
@@ -79,9 +94,10 @@ def left(text: str, count: int) -> str:
     help="The last bytes.",
     example='right("graph", 2)',
     otherwise=_null_only_for_text,
+    takes_settings=True,
 )
-def right(text: str, count: int) -> str:
-    return _part(text, -count, None) if count > 0 else ""
+def right(settings: Settings, text: str, count: int) -> str:
+    return _part(text, -count, None, settings) if count > 0 else ""
 
 
 @function(
@@ -92,16 +108,19 @@ def right(text: str, count: int) -> str:
     example='substr("graph", 1, 3)',
     aliases=["substring"],
     otherwise=_null_only_for_text,
+    takes_settings=True,
 )
-def substr(text: str, start: int, count: int = INT64_MAX) -> Value:
-    return BAD_DATA if start < 0 or count < 0 else _part(text, start, start + count)
+def substr(settings: Settings, text: str, start: int, count: int = INT64_MAX) -> Value:
+    return BAD_DATA if start < 0 or count < 0 else _part(text, start, start + count, settings)
 
 
-def _padded(text: str, size: int, filler: str, attach: Callable[[bytes, bytes], bytes]) -> str:
+def _padding(text: str, size: int, filler: str, settings: Settings) -> str:
+    """As much of the repeated filler as `text` lacks of `size` bytes."""
     check_text(size)
-    data, fill = to_bytes(text)[: max(size, 0)], to_bytes(filler)
-    missing = max(size - len(data), 0)
-    return from_bytes(attach(data, (fill * (missing // len(fill) + 1))[:missing]) if fill else data)
+    missing = size - len(to_bytes(text))
+    if missing <= 0 or not filler:
+        return ""
+    return _part(filler * (missing // len(to_bytes(filler)) + 1), 0, missing, settings)
 
 
 @function(
@@ -109,9 +128,10 @@ def _padded(text: str, size: int, filler: str, attach: Callable[[bytes, bytes], 
     "string, int, string -> string",
     help="The text filled on the left, or cut, to a size.",
     example='lpad("7", 3, "0")',
+    takes_settings=True,
 )
-def lpad(text: str, size: int, filler: str) -> str:
-    return _padded(text, size, filler, lambda data, padding: padding + data)
+def lpad(settings: Settings, text: str, size: int, filler: str) -> str:
+    return mended(_padding(text, size, filler, settings) + left(settings, text, size))
 
 
 @function(
@@ -119,9 +139,10 @@ def lpad(text: str, size: int, filler: str) -> str:
     "string, int, string -> string",
     help="The text filled on the right, or cut, to a size.",
     example='rpad("a", 4, ".-")',
+    takes_settings=True,
 )
-def rpad(text: str, size: int, filler: str) -> str:
-    return _padded(text, size, filler, lambda data, padding: data + padding)
+def rpad(settings: Settings, text: str, size: int, filler: str) -> str:
+    return mended(left(settings, text, size) + _padding(text, size, filler, settings))
 
 
 @function(

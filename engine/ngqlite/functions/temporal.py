@@ -1,20 +1,26 @@
-"""Dates, times, timestamps and durations. The clock and all results are in UTC; malformed input gives BAD_DATA."""
+"""Dates, times, timestamps and durations. Input is read in the session's zone, and all results are in UTC."""
 
 from time import time_ns
 
+from ngqlite.dialect import NO_DAYLIGHT_SAVING
 from ngqlite.functions.registry import function
+from ngqlite.settings import Settings
 from ngqlite.values import BAD_DATA, Date, DateTime, Time, Value
 from ngqlite.values.coercion import MAX_TIMESTAMP
 from ngqlite.values.temporal import MICROSECONDS_PER_SECOND
 from ngqlite.values.temporal_input import Moment, duration_from_map, moment_from_map, moment_from_text
+from ngqlite.values.zones import UTC
 
 
 def _this_moment() -> DateTime:
     return DateTime.from_microseconds(time_ns() // 1000)
 
 
-def _read(kind: Moment, source: str | dict[str, Value]) -> Value:
-    return moment_from_text(kind, source) if isinstance(source, str) else moment_from_map(kind, source)
+def _read(kind: Moment, source: str | dict[str, Value], settings: Settings) -> Value:
+    if isinstance(source, dict):
+        return moment_from_map(kind, source, settings.timezone)
+    daylight_saving = not settings.dialect.has(NO_DAYLIGHT_SAVING)
+    return moment_from_text(kind, source, settings.timezone, daylight_saving=daylight_saving)
 
 
 @function("now()", "-> int", help="The seconds since 1970.", example="now() > 0", pure_from=None)
@@ -29,9 +35,10 @@ def now() -> int:
     help="Today, or the date of a string or of year, month and day.",
     example="date({year: 2024, month: 2, day: 29})",
     pure_from=1,
+    takes_settings=True,
 )
-def date(source: Value = None) -> Value:
-    return _this_moment().date() if source is None else _read(Date, source)
+def date(settings: Settings, source: Value = None) -> Value:
+    return _this_moment().date() if source is None else _read(Date, source, settings)
 
 
 @function(
@@ -41,9 +48,10 @@ def date(source: Value = None) -> Value:
     help="The time now, or that of a string or of hour, minute, second, millisecond and microsecond.",
     example='time("09:30:00+02:00")',
     pure_from=1,
+    takes_settings=True,
 )
-def time(source: Value = None) -> Value:
-    return _this_moment().time() if source is None else _read(Time, source)
+def time(settings: Settings, source: Value = None) -> Value:
+    return _this_moment().time() if source is None else _read(Time, source, settings)
 
 
 @function(
@@ -53,13 +61,14 @@ def time(source: Value = None) -> Value:
     help="This moment, or that of a string, of a map of fields, or of a timestamp.",
     example='datetime("2024-02-29 09:30")',
     pure_from=1,
+    takes_settings=True,
 )
-def datetime(source: Value = None) -> Value:
+def datetime(settings: Settings, source: Value = None) -> Value:
     if type(source) is int:
         return (
             DateTime.from_microseconds(source * MICROSECONDS_PER_SECOND) if 0 <= source <= MAX_TIMESTAMP else BAD_DATA
         )
-    return _this_moment() if source is None else _read(DateTime, source)
+    return _this_moment() if source is None else _read(DateTime, source, settings)
 
 
 @function(
@@ -69,12 +78,14 @@ def datetime(source: Value = None) -> Value:
     help="The seconds from 1970 to now, or to a moment up to the year 2262.",
     example='timestamp("2001-09-09T01:46:40")',
     pure_from=1,
+    takes_settings=True,
 )
-def timestamp(source: Value = None) -> Value:
+def timestamp(settings: Settings, source: Value = None) -> Value:
     if source is None:
         return now()
     if type(source) is str:
-        source = moment_from_text(DateTime, source)
+        # NebulaGraph's manual exempts timestamps from the time zone.
+        source = _read(DateTime, source, settings._replace(timezone=UTC))
         if source is BAD_DATA or source.microsecond:
             return BAD_DATA
     seconds = source if type(source) is int else source.to_microseconds() // MICROSECONDS_PER_SECOND

@@ -15,11 +15,13 @@ from ngqlite.values.temporal import (
     Time,
     days_in_month,
 )
+from ngqlite.values.zones import UTC, TimeZone, named_zone, offset_of
 
 _DATE = r"(?P<year>-?\d{1,9})(?:-(?P<month>\d{1,9})(?:-(?P<day>\d{1,9}))?)?"
 _TIME = (
     r"(?P<hour>\d{1,9})(?::(?P<minute>\d{1,9})(?::(?P<second>\d{1,9})(?:\.(?P<fraction>\d+))?)?)?"
-    r"(?:Z|(?P<sign>[-+])(?P<offset_hours>\d{1,2}):(?P<offset_minutes>\d{1,2}))?(?:\[(?P<zone>[\w/+-]{1,64})\])?"
+    r"(?:(?P<utc>Z)|(?P<sign>[-+])(?P<offset_hours>\d{1,2}):(?P<offset_minutes>\d{1,2}))?"
+    r"(?:\[(?P<zone>[\w/+-]{1,64})\])?"
 )
 _FORMS = {Date: _DATE, Time: _TIME, DateTime: f"{_DATE}(?:[T ]{_TIME})?"}
 _DATE_FIELDS = {"year": 0, "month": 1, "day": 1}
@@ -67,7 +69,8 @@ def duration_from_map(entries: dict[str, Value]) -> Value:
     return duration_of(months, sum(count * _MICROSECONDS_IN.get(unit, 0) for unit, count in entries.items()))
 
 
-def moment_from_map(kind: Moment, entries: dict[str, Value]) -> Value:
+def moment_from_map(kind: Moment, entries: dict[str, Value], zone: TimeZone = UTC) -> Value:
+    """The fields are those of a clock in `zone`."""
     known = {Date: _DATE_FIELDS, Time: _TIME_FIELDS, DateTime: _DATE_FIELDS | _TIME_FIELDS}[kind]
     if any(name not in known or type(number) is not int for name, number in entries.items()):
         return BAD_DATA
@@ -77,7 +80,7 @@ def moment_from_map(kind: Moment, entries: dict[str, Value]) -> Value:
             return BAD_DATA
         fields["microsecond"] += 1000 * fields.pop("millisecond")
     moment = kind(**fields)
-    return moment if is_valid(moment) else BAD_DATA
+    return _in_utc(moment, _offsets(moment, zone)[0]) if is_valid(moment) else BAD_DATA
 
 
 @cache
@@ -85,8 +88,11 @@ def _pattern(form: str) -> re.Pattern[str]:
     return re.compile(form, re.ASCII)
 
 
-def moment_from_text(kind: Moment, text: str) -> Value:
-    """ISO 8601, of which trailing fields may be left out. An offset or a `[zone]` is applied, to give UTC."""
+def moment_from_text(kind: Moment, text: str, zone: TimeZone = UTC, *, daylight_saving: bool = True) -> Value:
+    """ISO 8601, of which trailing fields may be left out. Without an offset or a `[name]`, it is read in `zone`.
+
+    `daylight_saving` is whether a zone that the text names has any.
+    """
     found = _pattern(_FORMS[kind]).fullmatch(text)
     if found is None:
         return BAD_DATA
@@ -94,39 +100,33 @@ def moment_from_text(kind: Moment, text: str) -> Value:
     date = Date(*[int(parts.get(name, default)) for name, default in _DATE_FIELDS.items()])
     microsecond = int(parts.get("fraction", "")[:6].ljust(6, "0"))
     time = Time(int(parts.get("hour", 0)), int(parts.get("minute", 0)), int(parts.get("second", 0)), microsecond)
-    moment = DateTime.combine(date, time)
+    moment = date if kind is Date else time if kind is Time else DateTime.combine(date, time)
     if not is_valid(moment):
         return BAD_DATA
-    if "sign" in parts or "zone" in parts:
-        offset = _offset_seconds(parts)
-        if offset is None:
-            return BAD_DATA
-        moment = DateTime.from_microseconds(moment.to_microseconds() - offset * MICROSECONDS_PER_SECOND)
-    if kind is DateTime:
-        return moment if MIN_YEAR <= moment.year <= MAX_YEAR else BAD_DATA
-    return date if kind is Date else moment.time()
-
-
-def _offset_seconds(parts: dict[str, str]) -> int | None:
-    """None if the offset is out of range, the zone is unknown, or the two disagree."""
-    offsets = set()
-    if "sign" in parts:
-        hours, minutes = int(parts["offset_hours"]), int(parts["offset_minutes"])
-        seconds = (hours * 3600 + minutes * 60) * (-1 if parts["sign"] == "-" else 1)
-        offsets.add(seconds if hours < 24 and minutes < 60 else None)
     if "zone" in parts:
-        offsets.add(_standard_offset(parts["zone"]))
-    return offsets.pop() if len(offsets) == 1 else None
+        named = named_zone(parts["zone"])
+        if named is None:
+            return BAD_DATA
+        zone = named if daylight_saving else named.without_daylight_saving()
+    elif "utc" in parts:
+        zone = UTC
+    offset: int | None = _offsets(moment, zone)[0]
+    if "sign" in parts:
+        offset = offset_of(parts["sign"], int(parts["offset_hours"]), int(parts["offset_minutes"]))
+    # An offset beside a zone has to be one of that zone's.
+    if offset is None or ("zone" in parts and offset not in (zone.standard_offset, *_offsets(moment, zone))):
+        return BAD_DATA
+    return _in_utc(moment, offset)
 
 
-def _standard_offset(name: str) -> int | None:
-    """Like NebulaGraph, this takes one offset for a zone whatever the date, and no daylight saving."""
-    from datetime import datetime, timedelta
-    from zoneinfo import ZoneInfo
+def _offsets(local: Date | Time | DateTime, zone: TimeZone) -> list[int]:
+    """A time has no day to tell the season by, so it gets the standard offset."""
+    return zone.offsets_at(local) if isinstance(local, DateTime) else [zone.standard_offset]
 
-    try:
-        zone = ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return None
-    winter_and_summer = (datetime(2020, month, 1, tzinfo=zone).utcoffset() or timedelta() for month in (1, 7))
-    return int(min(winter_and_summer).total_seconds())
+
+def _in_utc(local: Date | Time | DateTime, offset: int) -> Value:
+    """A date is the same in every zone."""
+    if not offset or isinstance(local, Date):
+        return local
+    moment = local.from_microseconds(local.to_microseconds() - offset * MICROSECONDS_PER_SECOND)
+    return moment if is_valid(moment) else BAD_DATA

@@ -10,7 +10,7 @@ from ngqlite.values.comparison import ValueSet
 from ngqlite.values.geography import Geography
 from ngqlite.values.limits import check_text
 from ngqlite.values.model import EMPTY, Edge, Path, Special, Value, Vertex
-from ngqlite.values.temporal import Date, DateTime, Duration, Time
+from ngqlite.values.temporal import MICROSECONDS_PER_SECOND, Date, DateTime, Duration, Time
 from ngqlite.values.types import type_of
 
 Write = Callable[[Any], str]
@@ -119,14 +119,19 @@ def _float_literal(number: float) -> str:
     return repr(number)
 
 
-def _moment_literal(moment: Date | DateTime) -> str:
-    name = type(moment).__name__.lower()
+def _date_literal(date: Date) -> str:
+    """NebulaGraph reads no year before 1 from a string."""
+    if date.year > 0:
+        return f'date("{date}")'
+    return f"date({{year: {date.year}, month: {date.month}, day: {date.day}}})"
+
+
+def _datetime_literal(moment: DateTime) -> str:
+    """The offset makes it the same moment in every time zone. A map has none, so early years count back from 1970."""
     if moment.year > 0:
-        return f'{name}("{moment}")'
-    fields = dict(zip(("year", "month", "day", "hour", "minute", "second"), moment.fields(), strict=False))
-    if isinstance(moment, DateTime):
-        fields["millisecond"], fields["microsecond"] = divmod(moment.microsecond, 1000)
-    return f"{name}({{{', '.join(f'{field}: {number}' for field, number in fields.items())}}})"
+        return f'datetime("{moment}+00:00")'
+    seconds, microseconds = divmod(moment.to_microseconds(), MICROSECONDS_PER_SECOND)
+    return f'(datetime("1970-01-01T00:00:00.{microseconds:06}+00:00") - duration({{seconds: {-seconds}}}))'
 
 
 def _map_literal(entries: dict[str, Value]) -> str:
@@ -146,9 +151,9 @@ _LITERALS: dict[type, Write] = {
     list: lambda items: f"[{', '.join(map(to_literal, items))}]" if items else "LIST[]",
     ValueSet: lambda items: f"{{{', '.join(map(to_literal, items))}}}" if items else "SET{}",
     dict: _map_literal,
-    Date: _moment_literal,
-    DateTime: _moment_literal,
-    Time: lambda time: f'time("{time}")',
+    Date: _date_literal,
+    DateTime: _datetime_literal,
+    Time: lambda time: f'time("{time}+00:00")',
     Duration: lambda d: f"duration({{months: {d.months}, seconds: {d.seconds}, microseconds: {d.microseconds}}})",
     Geography: lambda geography: f'ST_GeogFromText("{geography.wkt()}")',
 }
