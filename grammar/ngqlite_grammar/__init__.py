@@ -1,6 +1,7 @@
 """The grammar of nGQL: text in, syntax tree out."""
 
 from ngqlite_grammar.errors import ParseError
+from ngqlite_grammar.names import Folded, offset_of, resolve_name
 from ngqlite_grammar.parsing.automaton import expected_next
 from ngqlite_grammar.parsing.literals import cut_literals, literal_offsets
 from ngqlite_grammar.parsing.parser import parse, parse_expression
@@ -15,6 +16,7 @@ __all__ = [
     "KEYWORDS",
     "RESERVED",
     "UNRESERVED",
+    "Folded",
     "ParseError",
     "Piece",
     "Token",
@@ -25,10 +27,12 @@ __all__ = [
     "expression_text",
     "is_complete",
     "literal_offsets",
+    "offset_of",
     "parse",
     "parse_expression",
     "quote_name",
     "quote_string",
+    "resolve_name",
     "split_script",
     "tokens",
 ]

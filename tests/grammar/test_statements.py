@@ -10,6 +10,8 @@ from ngqlite_grammar import syntax as s
 A, B, ONE = s.Literal("a"), s.Literal("b"), s.Literal(1)
 YIELDS = s.Yields((s.Item(ONE),))
 YIELD = s.Yield(YIELDS)
+CYPHER = s.Cypher((s.Projection(YIELDS.items),), s.Projection(YIELDS.items))
+R_ID, R_1 = s.Attribute(s.InputColumn("r"), "id"), s.Subscript(s.InputColumn("r"), ONE)
 
 
 @pytest.mark.parametrize(
@@ -31,6 +33,12 @@ YIELD = s.Yield(YIELDS)
         ("SHOW TAG INDEX STATUS", s.Show("tag index status")),
         ("DESC EDGE INDEX i", s.Describe("edge index", "i")),
         ("GRANT ROLE guest ON g TO ann", s.Grant("GUEST", "g", "ann")),
+        ("UNWIND 1 AS r | DELETE VERTEX $-.r.id", s.Pipe(s.Unwind(ONE, "r"), s.DeleteVertices((R_ID,), False))),
+        (
+            "YIELD 1 | INSERT EDGE e() VALUES $-.r[1]->'b'@$-.r.id:()",
+            s.Pipe(YIELD, s.InsertEdges(s.InsertTarget("e", ()), (s.EdgeRow(s.EdgeKey(R_1, B, R_ID), ()),))),
+        ),
+        ("WITH 1 RETURN 1 UNION WITH 1 RETURN 1 | YIELD 1", s.Pipe(s.SetOperation("UNION", CYPHER, CYPHER), YIELD)),
         ("KILL QUERY (plan = 1)", s.KillQuery(None, ONE)),
         ("INSERT VERTEX VALUES 'a':()", s.InsertVertices((), (s.VertexRow(A, ()),))),
         (
@@ -65,7 +73,9 @@ def test_tree(text, tree):
 
 def test_requests():
     assert parse(" ; /* nothing */ ;# at all") == s.Request(())
-    assert parse("PROFILE FORMAT='DOT' { YIELD 1; YIELD 1; };") == s.Request((YIELD, YIELD), "profile", "dot")
+    assert parse("PROFILE FORMAT='DOT' { YIELD 1; YIELD 1; };") == s.Request(
+        (YIELD, YIELD), "profile", "dot", None, True
+    )
 
 
 def refusal(text):
@@ -106,7 +116,6 @@ def refusal(text):
         ("USE `a.b`", "Don't allow DOT in label:"),
         ("CREATE TAG t(a fixed_string(0))", "Out of range:"),
         ("EXPLAIN FORMAT='png' YIELD 1", "the formats of a plan"),
-        ("OPTIONAL MATCH (a) WHERE true RETURN a", "not supported"),
         ("YIELD 1 | MATCH (a) RETURN a", "MATCH cannot follow a pipe"),
         ("$t = YIELD 1 AS a; GO FROM $t.a, 2 OVER e", "cannot be listed with other VIDs"),
         ("YIELD [1 IN l | 2]", "expected a name, IN and a list"),

@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 from ngqlite.binder.context import Context
-from ngqlite.catalog.model import ROOT, Catalog, Space
+from ngqlite.catalog.model import ROOT, Catalog
+from ngqlite.catalog.roles import holds_role
 from ngqlite.errors import PermissionDeniedError
 from ngqlite_grammar import syntax
-
-# Each role may do all that the ones before it may.
-ROLES = ("GUEST", "USER", "DBA", "ADMIN", "GOD")
 
 
 class Need(NamedTuple):
@@ -51,6 +49,11 @@ def check_permission(statement: syntax.Statement, context: Context) -> None:
         raise PermissionDeniedError(f"The user `{context.user}' has been dropped.")
     if isinstance(statement, syntax.Grant | syntax.Revoke) and statement.role == "GOD":
         raise PermissionDeniedError("No permission to grant or revoke GOD. Only root has that role.")
+    if isinstance(statement, syntax.Command):
+        from ngqlite.binder.commands.names import resolve_names
+
+        # The role that counts is the one in the very space, and about the very user, that the command will find.
+        statement = resolve_names(statement, context)
     need = _need_of(statement, context)
     if need.changes and context.read_only:
         raise PermissionDeniedError(f"No permission to {need.action}. The session is read-only.")
@@ -64,17 +67,6 @@ def check_permission(statement: syntax.Statement, context: Context) -> None:
         raise PermissionDeniedError(
             f"No permission to {need.action}. `{context.user}' needs at least the role {need.role} in `{space.name}'."
         )
-
-
-def holds_role(catalog: Catalog, user: str, space: Space, least: str) -> bool:
-    if user == ROOT:
-        return True
-    return user in catalog.users and catalog.users[user].roles.get(space.id) in ROLES[ROLES.index(least) :]
-
-
-def may_manage_session(user: str, owner: str) -> bool:
-    """Whether `user` may see and kill a session of `owner`. Whoever knows a session's id can use it."""
-    return user in (ROOT, owner)
 
 
 def _need_of(statement: syntax.Statement, context: Context) -> Need:

@@ -93,8 +93,6 @@ def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> s
         return known
     if token.upper() in _WRITING_CLAUSES and {"MATCH", "RETURN"} <= expected and END not in expected:
         return f"openCypher's {token.upper()} is not supported; write {_WRITING_CLAUSES[token.upper()]} as a statement"
-    if kind == "|" and {"UNION", "LIMIT", END} <= expected:
-        return "MATCH and RETURN cannot feed a pipe; pass rows on with WITH"
     if kind == "=" and "==" in expected:
         return "equality is written =="
     if kind in ("ORDER", "GROUP", "LIMIT") and "|" in expected:

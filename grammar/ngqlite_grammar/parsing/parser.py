@@ -4,6 +4,7 @@ from typing import Any
 
 from ngqlite_grammar import syntax
 from ngqlite_grammar.errors import Refusal
+from ngqlite_grammar.names import Placed
 from ngqlite_grammar.parsing import checks
 from ngqlite_grammar.parsing.actions import ACTIONS
 from ngqlite_grammar.parsing.automaton import TokenStream
@@ -11,6 +12,7 @@ from ngqlite_grammar.scanning.scanner import END, scan
 from ngqlite_grammar.tables import tables
 
 _RULES = [(name, length, action and ACTIONS[action], picks) for name, length, action, picks in tables().rules]
+_KEEPS_OFFSET = (syntax.Node, Placed)
 
 
 def parse(text: str) -> syntax.Request:
@@ -82,7 +84,7 @@ def _run(stream: TokenStream, start: str) -> Any:
             except Refusal as refusal:
                 refusal.offset = offset if refusal.offset is None else refusal.offset
                 raise
-            if isinstance(value, syntax.Node):
+            if isinstance(value, _KEEPS_OFFSET):
                 value.__dict__.setdefault("_offset", offset)
             state = rows[states[base - 1]][name]
             states[base:], values[base:], offsets[base:] = (state,), (value,), (offset,)

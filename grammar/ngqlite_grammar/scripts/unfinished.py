@@ -73,7 +73,7 @@ class Unfinished:
             return True
         if self._parts[-1].endswith(",") and not start[0].isalpha() and start[0] != ":":
             return True
-        if start[:7].upper() == "INSERT " and not self._explained:
+        if start[:7].upper() == "INSERT " and not self._explained and not self._parts[-1].endswith("|"):
             return False
         self._read()
         first, *others = scan(start, previous="")

@@ -15,6 +15,15 @@ class Node(Record):
         self.__dict__["_offset"] = offset
         return self
 
+    def __eq__(self, other: object) -> bool:
+        """As for any record, except that a name from names.py is equal to the plain one."""
+        if not isinstance(other, Node) or type(other) is not type(self):
+            return False
+        pairs = zip(self.field_values(), other.field_values(), strict=True)
+        return all((type(mine) is type(theirs) or isinstance(mine, str)) and mine == theirs for mine, theirs in pairs)
+
+    __hash__ = Record.__hash__
+
 
 class Expr(Node):
     """Something that has a value."""

@@ -164,6 +164,8 @@ class Cypher(Statement):
 
 
 class Pipe(Statement):
+    """Only the first statement of a chain can be a `Cypher`, or a `SetOperation` of them."""
+
     left: Statement
     right: Statement
 
@@ -185,9 +187,11 @@ class Request(Node):
     """One text. `mode` is `explain` or `profile` if it starts with that word; `format` is in lower case.
 
     `double_minus` is the offset of a `--` that was read as two minus signs, which NebulaGraph refuses.
+    `format_given` is whether FORMAT was written.
     """
 
     statements: tuple[Statement, ...]
     mode: str | None = None
     format: str = "row"
     double_minus: int | None = None
+    format_given: bool = False

@@ -6,12 +6,13 @@ executor, against the catalog as it is once the write lock is held.
 
 # Importing a topic registers its statements.
 from ngqlite.binder.commands import hosts, indexes, jobs, schemas, sessions, spaces, users  # noqa: F401
-from ngqlite.binder.commands.base import Checked, binds
+from ngqlite.binder.commands.base import binds
+from ngqlite.binder.commands.names import resolve_names
 from ngqlite.binder.context import Context
+from ngqlite.plan.commands import Command
 from ngqlite_grammar import syntax
 
-__all__ = ["Checked", "bind_command"]
 
-
-def bind_command(statement: syntax.Command, context: Context) -> Checked[syntax.Command]:
+def bind_command(statement: syntax.Command, context: Context) -> Command[syntax.Command]:
+    statement = resolve_names(statement, context)
     return binds.handler_of(statement)(statement, context)

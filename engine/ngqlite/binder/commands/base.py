@@ -1,52 +1,19 @@
-"""What the topics share: the bound forms of a command, the table of handlers, and the reading of options."""
+"""What the topics share: the table of handlers and the reading of options."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, Generic, TypeVar
+from collections.abc import Iterable
+from typing import Any
 
-from ngqlite.binder.bound import BoundCommand
 from ngqlite.catalog.limits import MAX_COMMENT_BYTES
-from ngqlite.catalog.model import Space
 from ngqlite.errors import QuerySyntaxError
+from ngqlite.plan.commands import Command, Handlers, SpaceCommand, kind_of
 from ngqlite.values import to_bytes
 from ngqlite_grammar import syntax
 
-Statement = TypeVar("Statement", bound=syntax.Command, covariant=True)
-Handler = TypeVar("Handler", bound=Callable[..., Any])
-Result = TypeVar("Result")
+# The earlier names, until their last users have moved to plan/commands.py.
+Checked, InSpace = Command, SpaceCommand
+__all__ = ["Checked", "InSpace", "binds", "check_comment", "kind_of", "read_options"]
 
-
-class Checked(Generic[Statement], BoundCommand):
-    statement: Statement
-
-
-class InSpace(Checked[Statement]):
-    """A command about the space that the user's permission was checked for."""
-
-    space: Space
-
-
-class Handlers(Generic[Result]):
-    """A function for each class of statement, or for each `what` of SHOW, SHOW CREATE and DESCRIBE."""
-
-    def __init__(self) -> None:
-        self._handlers: dict[tuple[type, str | None], Callable[..., Result]] = {}
-
-    def __call__(self, form: type[syntax.Command], *whats: str) -> Callable[[Handler], Handler]:
-        def register(handler: Handler) -> Handler:
-            self._handlers.update({(form, what): handler for what in whats or (None,)})
-            return handler
-
-        return register
-
-    def handler_of(self, statement: syntax.Command) -> Callable[..., Result]:
-        return self._handlers[type(statement), getattr(statement, "what", None)]
-
-
-binds: Handlers[Checked[syntax.Command]] = Handlers()
-
-
-def kind_of(statement: syntax.Show | syntax.ShowCreate | syntax.Describe) -> str:
-    return "tag" if statement.what.startswith("tag") else "edge"
+binds: Handlers[Command[syntax.Command]] = Handlers()
 
 
 def read_options(options: Iterable[syntax.Option]) -> dict[str, Any]:

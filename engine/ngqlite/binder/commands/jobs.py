@@ -1,8 +1,9 @@
 """SUBMIT, STOP, RECOVER and SHOW for jobs; REBUILD; and the reports that jobs make on a cluster."""
 
-from ngqlite.binder.commands.base import InSpace, binds
+from ngqlite.binder.commands.base import binds
 from ngqlite.binder.context import Context
 from ngqlite.errors import SemanticError, suggestion
+from ngqlite.plan.commands import SpaceCommand
 from ngqlite_grammar import syntax
 
 _SHOWN = {
@@ -15,29 +16,29 @@ _SHOWN = {
 
 
 @binds(syntax.SubmitJob)
-def submit_job(statement: syntax.SubmitJob, context: Context) -> InSpace[syntax.SubmitJob]:
-    return InSpace(("New Job Id",), statement, context.space)
+def submit_job(statement: syntax.SubmitJob, context: Context) -> SpaceCommand[syntax.SubmitJob]:
+    return SpaceCommand(("New Job Id",), statement, context.space)
 
 
 @binds(syntax.RebuildIndexes)
-def rebuild_indexes(statement: syntax.RebuildIndexes, context: Context) -> InSpace[syntax.RebuildIndexes]:
+def rebuild_indexes(statement: syntax.RebuildIndexes, context: Context) -> SpaceCommand[syntax.RebuildIndexes]:
     known = context.space.indexes(statement.kind)
     for name in statement.names:
         if name not in known:
             raise SemanticError(f"There is no {statement.kind} index `{name}'.{suggestion(name, known)}")
-    return InSpace(("New Job Id",), statement, context.space)
+    return SpaceCommand(("New Job Id",), statement, context.space)
 
 
 @binds(syntax.StopJob)
-def stop_job(statement: syntax.StopJob, context: Context) -> InSpace[syntax.StopJob]:
-    return InSpace(("Result",), statement, context.space)
+def stop_job(statement: syntax.StopJob, context: Context) -> SpaceCommand[syntax.StopJob]:
+    return SpaceCommand(("Result",), statement, context.space)
 
 
 @binds(syntax.RecoverJobs)
-def recover_jobs(statement: syntax.RecoverJobs, context: Context) -> InSpace[syntax.RecoverJobs]:
-    return InSpace(("Recovered job num",), statement, context.space)
+def recover_jobs(statement: syntax.RecoverJobs, context: Context) -> SpaceCommand[syntax.RecoverJobs]:
+    return SpaceCommand(("Recovered job num",), statement, context.space)
 
 
 @binds(syntax.Show, *_SHOWN)
-def show_report(statement: syntax.Show, context: Context) -> InSpace[syntax.Show]:
-    return InSpace(_SHOWN[statement.what], statement, context.space)
+def show_report(statement: syntax.Show, context: Context) -> SpaceCommand[syntax.Show]:
+    return SpaceCommand(_SHOWN[statement.what], statement, context.space)

@@ -1,49 +1,36 @@
 """SHOW SESSIONS and QUERIES, KILL SESSION and KILL QUERY."""
 
-from ngqlite.binder.commands.base import Checked, binds
+from ngqlite.binder.commands.base import binds
 from ngqlite.binder.context import Context
 from ngqlite.binder.expressions import constant_value
 from ngqlite.errors import SemanticError, UnsupportedError, suggestion
+from ngqlite.plan.commands import Command, Id, KillQuery, KillSessions
 from ngqlite.values import to_text
 from ngqlite_grammar import syntax
 
 _SESSION = ("SessionId", "UserName", "SpaceName", "CreateTime", "UpdateTime", "GraphAddr", "Timezone", "ClientIp")
 _QUERY = ("SessionID", "ExecutionPlanID", "User", "Host", "StartTime", "DurationInUSec", "Status", "Query")
 
-# An id itself, or the name of the piped column that holds ids.
-Id = int | str
-
-
-class QueriesToKill(Checked[syntax.KillQuery]):
-    """Without a `session`, it is the one that runs this statement."""
-
-    session: Id | None
-    plan: Id
-
-
-class SessionsToKill(Checked[syntax.KillSessions]):
-    ids: tuple[Id, ...]
-
 
 @binds(syntax.Show, "sessions", "session")
-def show_sessions(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
-    return Checked(_SESSION, statement)
+def show_sessions(statement: syntax.Show, context: Context) -> Command[syntax.Show]:
+    return Command(_SESSION, statement)
 
 
 @binds(syntax.Show, "queries")
-def show_queries(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
-    return Checked(_QUERY, statement)
+def show_queries(statement: syntax.Show, context: Context) -> Command[syntax.Show]:
+    return Command(_QUERY, statement)
 
 
 @binds(syntax.KillQuery)
-def kill_query(statement: syntax.KillQuery, context: Context) -> QueriesToKill:
+def kill_query(statement: syntax.KillQuery, context: Context) -> KillQuery:
     session = None if statement.session is None else _bind_id(statement.session, context)
-    return QueriesToKill((), statement, session, _bind_id(statement.plan, context))
+    return KillQuery((), statement, session, _bind_id(statement.plan, context))
 
 
 @binds(syntax.KillSessions)
-def kill_sessions(statement: syntax.KillSessions, context: Context) -> SessionsToKill:
-    return SessionsToKill((), statement, tuple(_bind_id(expression, context) for expression in statement.ids))
+def kill_sessions(statement: syntax.KillSessions, context: Context) -> KillSessions:
+    return KillSessions((), statement, tuple(_bind_id(expression, context) for expression in statement.ids))
 
 
 def _bind_id(expression: syntax.Expr, context: Context) -> Id:

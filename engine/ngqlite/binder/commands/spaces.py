@@ -1,6 +1,6 @@
 """USE, and CREATE, DROP, CLEAR, DESCRIBE and SHOW for spaces."""
 
-from ngqlite.binder.commands.base import Checked, InSpace, binds, read_options
+from ngqlite.binder.commands.base import binds, read_options
 from ngqlite.binder.commands.properties import bind_type
 from ngqlite.binder.context import Context
 from ngqlite.catalog.changes import NEW
@@ -8,6 +8,7 @@ from ngqlite.catalog.limits import MAX_PARTITIONS
 from ngqlite.catalog.lookup import find_space
 from ngqlite.catalog.model import CHARSET, COLLATION, Space
 from ngqlite.errors import SemanticError
+from ngqlite.plan.commands import Command, CreateSpace, SpaceCommand
 from ngqlite.values import PropertyType
 from ngqlite_grammar import syntax
 
@@ -16,51 +17,45 @@ DEFAULT_PARTITIONS = 100
 _DESCRIPTION = ("ID", "Name", "Partition Number", "Replica Factor", "Charset", "Collate", "Vid Type", "Comment")
 
 
-class NewSpace(Checked[syntax.CreateSpace]):
-    """`space` is None when it is to be copied from another."""
-
-    space: Space | None
-
-
 @binds(syntax.Use)
-def use(statement: syntax.Use, context: Context) -> InSpace[syntax.Use]:
-    return InSpace((), statement, find_space(context.catalog, statement.space, context.user))
+def use(statement: syntax.Use, context: Context) -> SpaceCommand[syntax.Use]:
+    return SpaceCommand((), statement, find_space(context.catalog, statement.space, context.user))
 
 
 @binds(syntax.CreateSpace)
-def create_space(statement: syntax.CreateSpace, context: Context) -> NewSpace:
-    return NewSpace((), statement, _new_space(statement) if statement.like is None else None)
+def create_space(statement: syntax.CreateSpace, context: Context) -> CreateSpace:
+    return CreateSpace((), statement, _new_space(statement) if statement.like is None else None)
 
 
 @binds(syntax.DropSpace)
 @binds(syntax.ClearSpace)
-def drop_or_clear_space(statement: syntax.Command, context: Context) -> Checked[syntax.Command]:
-    return Checked((), statement)
+def drop_or_clear_space(statement: syntax.Command, context: Context) -> Command[syntax.Command]:
+    return Command((), statement)
 
 
 @binds(syntax.Describe, "space")
-def describe_space(statement: syntax.Describe, context: Context) -> InSpace[syntax.Describe]:
-    return InSpace(_DESCRIPTION, statement, find_space(context.catalog, statement.name, context.user))
+def describe_space(statement: syntax.Describe, context: Context) -> SpaceCommand[syntax.Describe]:
+    return SpaceCommand(_DESCRIPTION, statement, find_space(context.catalog, statement.name, context.user))
 
 
 @binds(syntax.ShowCreate, "space")
-def show_create_space(statement: syntax.ShowCreate, context: Context) -> InSpace[syntax.ShowCreate]:
-    return InSpace(("Space", "Create Space"), statement, find_space(context.catalog, statement.name, context.user))
+def show_create_space(statement: syntax.ShowCreate, context: Context) -> SpaceCommand[syntax.ShowCreate]:
+    return SpaceCommand(("Space", "Create Space"), statement, find_space(context.catalog, statement.name, context.user))
 
 
 @binds(syntax.Show, "spaces")
-def show_spaces(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
-    return Checked(("Name",), statement)
+def show_spaces(statement: syntax.Show, context: Context) -> Command[syntax.Show]:
+    return Command(("Name",), statement)
 
 
 @binds(syntax.Show, "charset")
-def show_charset(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
-    return Checked(("Charset", "Description", "Default collation", "Maxlen"), statement)
+def show_charset(statement: syntax.Show, context: Context) -> Command[syntax.Show]:
+    return Command(("Charset", "Description", "Default collation", "Maxlen"), statement)
 
 
 @binds(syntax.Show, "collation")
-def show_collation(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
-    return Checked(("Collation", "Charset"), statement)
+def show_collation(statement: syntax.Show, context: Context) -> Command[syntax.Show]:
+    return Command(("Collation", "Charset"), statement)
 
 
 def _new_space(statement: syntax.CreateSpace) -> Space:

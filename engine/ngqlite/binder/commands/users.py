@@ -1,61 +1,62 @@
 """Users, their passwords and their roles."""
 
-from ngqlite.binder.commands.base import Checked, InSpace, binds
+from ngqlite.binder.commands.base import binds
 from ngqlite.binder.context import Context
 from ngqlite.catalog.limits import MAX_PASSWORD_BYTES, MAX_USER_NAME_BYTES
 from ngqlite.catalog.lookup import find_space
 from ngqlite.catalog.model import ROOT
 from ngqlite.errors import SemanticError
+from ngqlite.plan.commands import Command, SpaceCommand
 from ngqlite.values import to_bytes
 from ngqlite_grammar import syntax
 
 
 @binds(syntax.CreateUser)
 @binds(syntax.AlterUser)
-def write_user(statement: syntax.CreateUser | syntax.AlterUser, context: Context) -> Checked[syntax.Command]:
+def write_user(statement: syntax.CreateUser | syntax.AlterUser, context: Context) -> Command[syntax.Command]:
     _check_length("user name", statement.name, MAX_USER_NAME_BYTES)
     _check_length("password", statement.password, MAX_PASSWORD_BYTES)
-    return Checked((), statement)
+    return Command((), statement)
 
 
 @binds(syntax.ChangePassword)
-def change_password(statement: syntax.ChangePassword, context: Context) -> Checked[syntax.ChangePassword]:
+def change_password(statement: syntax.ChangePassword, context: Context) -> Command[syntax.ChangePassword]:
     _check_length("user name", statement.name, MAX_USER_NAME_BYTES)
     _check_length("password", statement.old, MAX_PASSWORD_BYTES)
     _check_length("password", statement.new, MAX_PASSWORD_BYTES)
-    return Checked((), statement)
+    return Command((), statement)
 
 
 @binds(syntax.DropUser)
-def drop_user(statement: syntax.DropUser, context: Context) -> Checked[syntax.DropUser]:
+def drop_user(statement: syntax.DropUser, context: Context) -> Command[syntax.DropUser]:
     _check_length("user name", statement.name, MAX_USER_NAME_BYTES)
     if statement.name == ROOT:
         raise SemanticError("The user `root' cannot be dropped.")
-    return Checked((), statement)
+    return Command((), statement)
 
 
 @binds(syntax.Grant)
 @binds(syntax.Revoke)
-def assign_role(statement: syntax.Grant | syntax.Revoke, context: Context) -> InSpace[syntax.Command]:
+def assign_role(statement: syntax.Grant | syntax.Revoke, context: Context) -> SpaceCommand[syntax.Command]:
     _check_length("user name", statement.user, MAX_USER_NAME_BYTES)
     if statement.user == ROOT:
         raise SemanticError("The user `root' is GOD in every space, and can have no other role.")
-    return InSpace((), statement, find_space(context.catalog, statement.space, context.user))
+    return SpaceCommand((), statement, find_space(context.catalog, statement.space, context.user))
 
 
 @binds(syntax.Describe, "user")
-def describe_user(statement: syntax.Describe, context: Context) -> Checked[syntax.Describe]:
-    return Checked(("role", "space"), statement)
+def describe_user(statement: syntax.Describe, context: Context) -> Command[syntax.Describe]:
+    return Command(("role", "space"), statement)
 
 
 @binds(syntax.Show, "users")
-def show_users(statement: syntax.Show, context: Context) -> Checked[syntax.Show]:
-    return Checked(("Account",), statement)
+def show_users(statement: syntax.Show, context: Context) -> Command[syntax.Show]:
+    return Command(("Account",), statement)
 
 
 @binds(syntax.Show, "roles")
-def show_roles(statement: syntax.Show, context: Context) -> InSpace[syntax.Show]:
-    return InSpace(
+def show_roles(statement: syntax.Show, context: Context) -> SpaceCommand[syntax.Show]:
+    return SpaceCommand(
         ("Account", "Role Type"), statement, find_space(context.catalog, str(statement.arguments[0]), context.user)
     )
 

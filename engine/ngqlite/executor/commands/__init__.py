@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
-from ngqlite.binder.commands.base import Checked
-
-# Importing a topic registers its statements.
 from ngqlite.executor.commands import hosts, indexes, jobs, schemas, sessions, spaces, users  # noqa: F401
 from ngqlite.executor.commands.base import runs
 from ngqlite.executor.run import Run
+
+# Importing a topic registers its statements.
+from ngqlite.plan.commands import Command
 from ngqlite.result import Row
 from ngqlite.values import Value
 from ngqlite_grammar import syntax
 
 
-def run_command(command: Checked[syntax.Command], run: Run, rows: Sequence[Mapping[str, Value]]) -> list[Row]:
+def run_command(command: Command[syntax.Command], run: Run, rows: Sequence[Mapping[str, Value]]) -> list[Row]:
     """`rows` is the piped input, which only KILL reads."""
     handler = runs.handler_of(command.statement)
     if isinstance(command.statement, syntax.KillQuery | syntax.KillSessions):

@@ -1,10 +1,10 @@
 """SHOW HOSTS and SHOW PARTS. There is one host, which has every role and leads every partition."""
 
-from ngqlite.binder.commands.base import Checked, InSpace
 from ngqlite.catalog.lookup import visible_spaces
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import runs
 from ngqlite.executor.run import Run, SessionState
+from ngqlite.plan.commands import Command, SpaceCommand
 from ngqlite.result import Row
 from ngqlite_grammar import syntax
 
@@ -20,7 +20,7 @@ def address_of(session: SessionState) -> str:
 
 
 @runs(syntax.Show, "hosts")
-def show_hosts(command: Checked[syntax.Show], run: Run) -> list[Row]:
+def show_hosts(command: Command[syntax.Show], run: Run) -> list[Row]:
     from importlib.metadata import version
 
     host = (*host_of(run.session), "ONLINE")
@@ -32,7 +32,7 @@ def show_hosts(command: Checked[syntax.Show], run: Run) -> list[Row]:
 
 
 @runs(syntax.Show, "parts")
-def show_parts(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_parts(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     parts = range(1, command.space.partition_num + 1)
     wanted = sorted(set(map(int, command.statement.arguments)))
     for part in wanted:

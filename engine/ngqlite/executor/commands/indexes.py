@@ -1,7 +1,5 @@
 """CREATE, DROP, DESCRIBE and SHOW for indexes. A new index covers the existing rows at once."""
 
-from ngqlite.binder.commands.base import InSpace, kind_of
-from ngqlite.binder.commands.indexes import NewIndex
 from ngqlite.catalog import rules
 from ngqlite.catalog.changes import with_schema
 from ngqlite.catalog.definitions import index_definition
@@ -10,12 +8,13 @@ from ngqlite.catalog.model import Catalog, Space
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import change_space, runs
 from ngqlite.executor.run import Run
+from ngqlite.plan.commands import CreateIndex, SpaceCommand, kind_of
 from ngqlite.result import Row
 from ngqlite_grammar import syntax
 
 
 @runs(syntax.CreateIndex)
-def create_index(command: NewIndex, run: Run) -> None:
+def create_index(command: CreateIndex, run: Run) -> None:
     statement, index = command.statement, command.index
 
     def create(catalog: Catalog, space: Space) -> Catalog:
@@ -35,7 +34,7 @@ def create_index(command: NewIndex, run: Run) -> None:
 
 
 @runs(syntax.DropIndex)
-def drop_index(command: InSpace[syntax.DropIndex], run: Run) -> None:
+def drop_index(command: SpaceCommand[syntax.DropIndex], run: Run) -> None:
     kind, name = command.statement.kind, command.statement.name
 
     def drop(catalog: Catalog, space: Space) -> Catalog:
@@ -49,7 +48,7 @@ def drop_index(command: InSpace[syntax.DropIndex], run: Run) -> None:
 
 
 @runs(syntax.Describe, "tag index", "edge index")
-def describe_index(command: InSpace[syntax.Describe], run: Run) -> list[Row]:
+def describe_index(command: SpaceCommand[syntax.Describe], run: Run) -> list[Row]:
     schema, index = find_index(command.space, kind_of(command.statement), command.statement.name)
     return [
         (name, str(schema.by_name[name].type) if length is None else f"fixed_string({length})")
@@ -58,13 +57,13 @@ def describe_index(command: InSpace[syntax.Describe], run: Run) -> list[Row]:
 
 
 @runs(syntax.ShowCreate, "tag index", "edge index")
-def show_create_index(command: InSpace[syntax.ShowCreate], run: Run) -> list[Row]:
+def show_create_index(command: SpaceCommand[syntax.ShowCreate], run: Run) -> list[Row]:
     schema, index = find_index(command.space, kind_of(command.statement), command.statement.name)
     return [(index.name, index_definition(schema, index))]
 
 
 @runs(syntax.Show, "tag indexes", "edge indexes")
-def show_indexes(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_indexes(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     kind = kind_of(command.statement)
     if command.statement.arguments:
         schema = find_schema(command.space, kind, str(command.statement.arguments[0]))

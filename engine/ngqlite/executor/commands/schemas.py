@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ngqlite.binder.commands.base import InSpace, kind_of
-from ngqlite.binder.commands.schemas import NewSchema, SchemaChange, SchemaDescription
 from ngqlite.catalog import rules
 from ngqlite.catalog.changes import NEW, with_schema, without_schema
 from ngqlite.catalog.definitions import schema_definition
@@ -13,6 +11,13 @@ from ngqlite.catalog.model import Catalog, Property, Schema, Space
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import change_space, runs
 from ngqlite.executor.run import Run
+from ngqlite.plan.commands import (
+    AlterSchema,
+    CreateSchema,
+    DescribeSchema,
+    SpaceCommand,
+    kind_of,
+)
 from ngqlite.result import Row
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite.values import EMPTY, PropertyType, Value
@@ -20,7 +25,7 @@ from ngqlite_grammar import syntax
 
 
 @runs(syntax.CreateSchema)
-def create_schema(command: NewSchema, run: Run) -> None:
+def create_schema(command: CreateSchema, run: Run) -> None:
     kind, name = command.statement.kind, command.statement.name
 
     def create(catalog: Catalog, space: Space) -> Catalog:
@@ -36,7 +41,7 @@ def create_schema(command: NewSchema, run: Run) -> None:
 
 
 @runs(syntax.AlterSchema)
-def alter_schema(command: SchemaChange, run: Run) -> None:
+def alter_schema(command: AlterSchema, run: Run) -> None:
     kind, name = command.statement.kind, command.statement.name
 
     def alter(admin: Admin) -> None:
@@ -56,7 +61,7 @@ def alter_schema(command: SchemaChange, run: Run) -> None:
 
 
 @runs(syntax.DropSchema)
-def drop_schema(command: InSpace[syntax.DropSchema], run: Run) -> None:
+def drop_schema(command: SpaceCommand[syntax.DropSchema], run: Run) -> None:
     kind, name = command.statement.kind, command.statement.name
 
     def drop(catalog: Catalog, space: Space) -> Catalog:
@@ -71,22 +76,22 @@ def drop_schema(command: InSpace[syntax.DropSchema], run: Run) -> None:
 
 
 @runs(syntax.Describe, "tag", "edge")
-def describe_schema(command: SchemaDescription, run: Run) -> list[Row]:
+def describe_schema(command: DescribeSchema, run: Run) -> list[Row]:
     return [_described(prop, default) for prop, default in command.properties]
 
 
 @runs(syntax.ShowCreate, "tag", "edge")
-def show_create_schema(command: InSpace[syntax.ShowCreate], run: Run) -> list[Row]:
+def show_create_schema(command: SpaceCommand[syntax.ShowCreate], run: Run) -> list[Row]:
     schema = find_schema(command.space, command.statement.what, command.statement.name)
     return [(schema.name, schema_definition(schema))]
 
 
 @runs(syntax.Show, "tags", "edges")
-def show_schemas(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_schemas(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     return [(name,) for name in sorted(command.space.schemas(kind_of(command.statement)))]
 
 
-def _altered(schema: Schema, change: SchemaChange) -> Schema:
+def _altered(schema: Schema, change: AlterSchema) -> Schema:
     for name in change.dropped:
         schema = rules.drop_property(schema, name)
     for prop in change.changed:

@@ -4,13 +4,17 @@ import re
 import time
 from collections.abc import Mapping, Sequence
 
-from ngqlite.binder.commands.base import Checked
-from ngqlite.binder.commands.sessions import Id, QueriesToKill, SessionsToKill
-from ngqlite.binder.permissions import may_manage_session
+from ngqlite.catalog.roles import may_manage_session
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import moment, runs
 from ngqlite.executor.commands.hosts import address_of
 from ngqlite.executor.run import Run, SessionState
+from ngqlite.plan.commands import (
+    Command,
+    Id,
+    KillQuery,
+    KillSessions,
+)
 from ngqlite.result import Row
 from ngqlite.values import Value, to_text
 from ngqlite_grammar import syntax
@@ -19,13 +23,13 @@ Input = Sequence[Mapping[str, Value]]
 
 
 @runs(syntax.Show, "sessions", "session")
-def show_sessions(command: Checked[syntax.Show], run: Run) -> list[Row]:
+def show_sessions(command: Command[syntax.Show], run: Run) -> list[Row]:
     sessions = [_find(run, int(wanted)) for wanted in command.statement.arguments] or _visible(run)
     return list(map(_described, sessions))
 
 
 @runs(syntax.Show, "queries")
-def show_queries(command: Checked[syntax.Show], run: Run) -> list[Row]:
+def show_queries(command: Command[syntax.Show], run: Run) -> list[Row]:
     rows: list[Row] = []
     for session in _visible(run):
         # The query may end at any moment, so each field is read once.
@@ -38,7 +42,7 @@ def show_queries(command: Checked[syntax.Show], run: Run) -> list[Row]:
 
 
 @runs(syntax.KillQuery)
-def kill_query(command: QueriesToKill, run: Run, rows: Input) -> None:
+def kill_query(command: KillQuery, run: Run, rows: Input) -> None:
     owner = run.session.id if command.session is None else command.session
     targets = [(_find(run, session_id), plan) for session_id, plan in _resolved((owner, command.plan), rows)]
     for session, plan in targets:
@@ -50,7 +54,7 @@ def kill_query(command: QueriesToKill, run: Run, rows: Input) -> None:
 
 
 @runs(syntax.KillSessions)
-def kill_sessions(command: SessionsToKill, run: Run, rows: Input) -> None:
+def kill_sessions(command: KillSessions, run: Run, rows: Input) -> None:
     ids = {session_id for row in _resolved(command.ids, rows) for session_id in row}
     for session in [_find(run, session_id) for session_id in ids]:
         session.kill()

@@ -1,7 +1,5 @@
 """USE, and CREATE, DROP, CLEAR, DESCRIBE and SHOW for spaces."""
 
-from ngqlite.binder.commands.base import Checked, InSpace
-from ngqlite.binder.commands.spaces import NewSpace
 from ngqlite.catalog.changes import empty_copy, with_space, without_space
 from ngqlite.catalog.definitions import space_definition
 from ngqlite.catalog.lookup import find_space, visible_spaces
@@ -9,6 +7,7 @@ from ngqlite.catalog.model import CHARSET, COLLATION, Catalog
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import change_catalog, runs
 from ngqlite.executor.run import Run
+from ngqlite.plan.commands import Command, CreateSpace, SpaceCommand
 from ngqlite.result import Row
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite.values import EMPTY
@@ -16,12 +15,12 @@ from ngqlite_grammar import syntax
 
 
 @runs(syntax.Use)
-def use(command: InSpace[syntax.Use], run: Run) -> None:
+def use(command: SpaceCommand[syntax.Use], run: Run) -> None:
     run.session.space = command.space.name
 
 
 @runs(syntax.CreateSpace)
-def create_space(command: NewSpace, run: Run) -> None:
+def create_space(command: CreateSpace, run: Run) -> None:
     statement = command.statement
 
     def create(catalog: Catalog) -> Catalog:
@@ -36,7 +35,7 @@ def create_space(command: NewSpace, run: Run) -> None:
 
 
 @runs(syntax.DropSpace)
-def drop_space(command: Checked[syntax.DropSpace], run: Run) -> None:
+def drop_space(command: Command[syntax.DropSpace], run: Run) -> None:
     name = command.statement.name
 
     def drop(catalog: Catalog) -> Catalog:
@@ -50,7 +49,7 @@ def drop_space(command: Checked[syntax.DropSpace], run: Run) -> None:
 
 
 @runs(syntax.ClearSpace)
-def clear_space(command: Checked[syntax.ClearSpace], run: Run) -> None:
+def clear_space(command: Command[syntax.ClearSpace], run: Run) -> None:
     name = command.statement.name
 
     def clear(admin: Admin) -> None:
@@ -61,27 +60,27 @@ def clear_space(command: Checked[syntax.ClearSpace], run: Run) -> None:
 
 
 @runs(syntax.Describe, "space")
-def describe_space(command: InSpace[syntax.Describe], run: Run) -> list[Row]:
+def describe_space(command: SpaceCommand[syntax.Describe], run: Run) -> list[Row]:
     space = command.space
     settings = (space.partition_num, space.replica_factor, CHARSET, COLLATION, str(space.vid_type).upper())
     return [(space.id, space.name, *settings, EMPTY if space.comment is None else space.comment)]
 
 
 @runs(syntax.ShowCreate, "space")
-def show_create_space(command: InSpace[syntax.ShowCreate], run: Run) -> list[Row]:
+def show_create_space(command: SpaceCommand[syntax.ShowCreate], run: Run) -> list[Row]:
     return [(command.space.name, space_definition(command.space))]
 
 
 @runs(syntax.Show, "spaces")
-def show_spaces(command: Checked[syntax.Show], run: Run) -> list[Row]:
+def show_spaces(command: Command[syntax.Show], run: Run) -> list[Row]:
     return [(space.name,) for space in visible_spaces(run.catalog, run.session.user)]
 
 
 @runs(syntax.Show, "charset")
-def show_charset(command: Checked[syntax.Show], run: Run) -> list[Row]:
+def show_charset(command: Command[syntax.Show], run: Run) -> list[Row]:
     return [(CHARSET, "UTF-8 Unicode", COLLATION, 4)]
 
 
 @runs(syntax.Show, "collation")
-def show_collation(command: Checked[syntax.Show], run: Run) -> list[Row]:
+def show_collation(command: Command[syntax.Show], run: Run) -> list[Row]:
     return [(COLLATION, CHARSET)]

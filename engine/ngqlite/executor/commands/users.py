@@ -1,20 +1,20 @@
 """Users, their passwords and their roles. Passwords are hashed before the write lock is taken, as that is slow."""
 
-from ngqlite.binder.commands.base import Checked, InSpace
-from ngqlite.binder.permissions import holds_role
 from ngqlite.catalog.changes import with_user, without_user
 from ngqlite.catalog.lookup import find_user, visible_spaces
 from ngqlite.catalog.model import ROOT, Catalog, Space, User
 from ngqlite.catalog.passwords import check_password, hash_password
+from ngqlite.catalog.roles import holds_role
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import change_catalog, change_space, runs
 from ngqlite.executor.run import Run
+from ngqlite.plan.commands import Command, SpaceCommand
 from ngqlite.result import Row
 from ngqlite_grammar import syntax
 
 
 @runs(syntax.CreateUser)
-def create_user(command: Checked[syntax.CreateUser], run: Run) -> None:
+def create_user(command: Command[syntax.CreateUser], run: Run) -> None:
     user = User(command.statement.name, hash_password(command.statement.password), {})
 
     def create(catalog: Catalog) -> Catalog:
@@ -28,13 +28,13 @@ def create_user(command: Checked[syntax.CreateUser], run: Run) -> None:
 
 
 @runs(syntax.AlterUser)
-def alter_user(command: Checked[syntax.AlterUser], run: Run) -> None:
+def alter_user(command: Command[syntax.AlterUser], run: Run) -> None:
     name, hashed = command.statement.name, hash_password(command.statement.password)
     change_catalog(run, lambda catalog: with_user(catalog, find_user(catalog, name).replace(password_hash=hashed)))
 
 
 @runs(syntax.ChangePassword)
-def change_password(command: Checked[syntax.ChangePassword], run: Run) -> None:
+def change_password(command: Command[syntax.ChangePassword], run: Run) -> None:
     checked = find_user(run.catalog, command.statement.name)
     refusal = ExecutionError(f"Invalid password! The old password of `{checked.name}' is wrong.")
     if not check_password(checked, command.statement.old):
@@ -51,7 +51,7 @@ def change_password(command: Checked[syntax.ChangePassword], run: Run) -> None:
 
 
 @runs(syntax.DropUser)
-def drop_user(command: Checked[syntax.DropUser], run: Run) -> None:
+def drop_user(command: Command[syntax.DropUser], run: Run) -> None:
     name = command.statement.name
 
     def drop(catalog: Catalog) -> Catalog:
@@ -67,7 +67,7 @@ def drop_user(command: Checked[syntax.DropUser], run: Run) -> None:
 
 
 @runs(syntax.Grant)
-def grant(command: InSpace[syntax.Grant], run: Run) -> None:
+def grant(command: SpaceCommand[syntax.Grant], run: Run) -> None:
     def change(catalog: Catalog, space: Space) -> Catalog:
         user = find_user(catalog, command.statement.user)
         return with_user(catalog, user.replace(roles={**user.roles, space.id: command.statement.role}))
@@ -76,7 +76,7 @@ def grant(command: InSpace[syntax.Grant], run: Run) -> None:
 
 
 @runs(syntax.Revoke)
-def revoke(command: InSpace[syntax.Revoke], run: Run) -> None:
+def revoke(command: SpaceCommand[syntax.Revoke], run: Run) -> None:
     def change(catalog: Catalog, space: Space) -> Catalog:
         user = find_user(catalog, command.statement.user)
         roles = dict(user.roles)
@@ -91,7 +91,7 @@ def revoke(command: InSpace[syntax.Revoke], run: Run) -> None:
 
 
 @runs(syntax.Describe, "user")
-def describe_user(command: Checked[syntax.Describe], run: Run) -> list[Row]:
+def describe_user(command: Command[syntax.Describe], run: Run) -> list[Row]:
     user = find_user(run.catalog, command.statement.name)
     if user.name == ROOT:
         return [("GOD", "")]
@@ -99,12 +99,12 @@ def describe_user(command: Checked[syntax.Describe], run: Run) -> list[Row]:
 
 
 @runs(syntax.Show, "users")
-def show_users(command: Checked[syntax.Show], run: Run) -> list[Row]:
+def show_users(command: Command[syntax.Show], run: Run) -> list[Row]:
     return [(name,) for name in sorted(run.catalog.users)]
 
 
 @runs(syntax.Show, "roles")
-def show_roles(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_roles(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     space, asker = command.space, run.session.user
     users = run.catalog.users.values()
     shown = users if holds_role(run.catalog, asker, space, "ADMIN") else [find_user(run.catalog, asker)]

@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from ngqlite_grammar.errors import Refusal
+from ngqlite_grammar.names import Folded, Placed
 from ngqlite_grammar.scanning import lexical
 from ngqlite_grammar.scanning.keywords import UNRESERVED
 
@@ -61,9 +62,21 @@ def variable(token: str) -> str:
 
 
 def name(token: str) -> str:
-    if token.upper() in UNRESERVED and token.isascii():
-        return token.lower()
+    if token.upper() in UNRESERVED and token.isascii() and not token.islower():
+        folded = Folded(token.lower())
+        folded.written = token
+        return folded
     return spelling(token)
+
+
+def placed_name(token: str) -> str:
+    read = name(token)
+    return read if isinstance(read, Placed) else Placed(read)
+
+
+def new_name(token: str) -> str:
+    """A name that is only made and never looked up, so that how it was written does not matter."""
+    return str(name(token))
 
 
 def spelling(token: str) -> str:

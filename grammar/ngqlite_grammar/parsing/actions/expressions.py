@@ -106,15 +106,15 @@ def case(subject: Expr | None, branches: list[tuple[Expr, Expr]], default: Expr 
 
 
 def call(function: str, arguments: list[Expr] | None) -> Expr:
-    return syntax.Call(basics.name(function), tuple(arguments or ()))
+    return syntax.Call(basics.new_name(function), tuple(arguments or ()))
 
 
 def distinct_call(function: str, argument: Expr) -> Expr:
-    return syntax.Call(basics.name(function), (argument,), True)
+    return syntax.Call(basics.new_name(function), (argument,), True)
 
 
 def star_call(function: str, distinct: bool | None) -> Expr:
-    return syntax.Call(basics.name(function), (), bool(distinct), True)
+    return syntax.Call(basics.new_name(function), (), bool(distinct), True)
 
 
 def list_of(items: list[Expr] | None) -> Expr:
@@ -127,6 +127,11 @@ def set_of(items: list[Expr] | None) -> Expr:
 
 def map_of(entries: list[tuple[str, Expr]] | None) -> Expr:
     return syntax.MapOf(tuple(entries or ()))
+
+
+def map_value(written: syntax.MapOf) -> Expr:
+    """The keys of a map in a pattern name properties. Anywhere else they are new, and become values."""
+    return syntax.MapOf(tuple([(str(key), value) for key, value in written.entries]))
 
 
 def comprehension(head: Expr, condition: Expr | None, result: Expr | None) -> Expr:

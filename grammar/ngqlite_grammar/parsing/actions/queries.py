@@ -7,7 +7,7 @@ from ngqlite_grammar.errors import Refusal
 from ngqlite_grammar.parsing.actions import basics
 from ngqlite_grammar.syntax import Expr, Item, Statement, Yields
 
-_PLAN_FORMATS = ("row", "dot", "dot:struct", "tck")
+_PLAN_FORMATS = ("row", "tree", "dot", "dot:struct", "tck")
 
 CONSTRUCTORS = {
     "edge_key": syntax.EdgeKey,
@@ -24,12 +24,12 @@ def request(statements: list[Statement | None]) -> syntax.Request:
 
 
 def explained(mode: str, format: str | None, statements: list[Statement | None], _end: None = None) -> syntax.Request:
-    return request(statements).replace(mode=mode, format=format or "row")
+    return request(statements).replace(mode=mode, format=format or "row", format_given=format is not None)
 
 
 def plan_format(format: str) -> str:
     if format.lower() not in _PLAN_FORMATS:
-        raise Refusal("syntax error", 'the formats of a plan are "row", "dot", "dot:struct" and "tck"')
+        raise Refusal("syntax error", 'the formats of a plan are "row", "tree", "dot", "dot:struct" and "tck"')
     return format.lower()
 
 
@@ -47,7 +47,7 @@ def pipe(left: Statement, right: Statement) -> Statement:
 
 def _native(statement: Statement) -> Statement:
     """Among native statements, a lone RETURN is another spelling of YIELD."""
-    if isinstance(statement, syntax.Cypher):
+    if isinstance(statement, syntax.Cypher) and not statement.clauses:
         return syntax.Yield(Yields(statement.returns.items, statement.returns.distinct)).at(statement.offset)
     return statement
 
@@ -89,7 +89,7 @@ def yields(distinct: bool | None, items: list[Item]) -> Yields:
 
 
 def item(expr: Expr, alias: str | None) -> Item:
-    return Item(expr, basics.name(alias), basics.spelling(alias)) if alias else Item(expr)
+    return Item(expr, basics.new_name(alias), basics.spelling(alias)) if alias else Item(expr)
 
 
 def fetch_vertices(tags: Sequence[str], vids: list[Expr], columns: Yields | None) -> Statement:
@@ -162,12 +162,8 @@ def match(patterns: list[syntax.Pattern], where: Expr | None) -> syntax.Match:
     return syntax.Match(tuple(patterns), where)
 
 
-def optional_match(patterns: list[syntax.Pattern], _where: None) -> syntax.Match:
-    return syntax.Match(tuple(patterns), None, True)
-
-
-def refused_where(_condition: Expr) -> None:
-    raise Refusal("Where clause in optional match is not supported.", "filter in the pattern, or with WITH ... WHERE")
+def optional_match(patterns: list[syntax.Pattern], where: Expr | None) -> syntax.Match:
+    return syntax.Match(tuple(patterns), where, True)
 
 
 def with_clause(projected: syntax.Projection, where: Expr | None) -> syntax.Projection:
