@@ -24,6 +24,7 @@ from ngqlite.errors import (
 )
 from ngqlite.result import Plan, PlanStep, Result, Stream
 from ngqlite.session import Session, connect
+from ngqlite.transfer import LoadSummary
 from ngqlite.values import Date, DateTime, Duration, Edge, Geography, Path, Special, Time, ValueSet, Vertex
 
 __version__ = "0.1.0"
@@ -40,6 +41,7 @@ __all__ = [
     "ExecutionError",
     "Geography",
     "LimitError",
+    "LoadSummary",
     "Path",
     "PermissionDeniedError",
     "Plan",

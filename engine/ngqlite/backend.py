@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
+from threading import RLock
 from typing import Any, Protocol
 
 from ngqlite.result import Result, Stream
@@ -11,8 +12,9 @@ Parameters = Mapping[str, Any]
 
 
 class Backend(Protocol):
-    """Each member is described on `Session`."""
+    """Each member is described on `Session`. The caller holds `turn` around every call but `cancel`."""
 
+    turn: RLock
     user: str
     location: str | None
     is_remote: bool

@@ -100,6 +100,17 @@ class SemanticError(Error):
     prefix = "SemanticError: "
 
 
+def reported(error: Error | RecursionError | MemoryError, text: str) -> Error:
+    """What the caller gets for a failure of the request `text`."""
+    if isinstance(error, RecursionError):
+        return LimitError("The query is nested too deeply.")
+    if isinstance(error, MemoryError):
+        return LimitError("The query ran out of memory.")
+    if error.offset is not None:
+        error.position = Position.of(text, error.offset)
+    return error
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, or nothing if none is near."""
     from difflib import get_close_matches

@@ -1,48 +1,134 @@
 """The public entry point: `connect` and `Session`."""
 
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
+import warnings
+import weakref
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from threading import TIMEOUT_MAX, Condition, RLock, get_ident
 from typing import TYPE_CHECKING, Any, Self
 
 from ngqlite.backend import Backend, Parameters
-from ngqlite.errors import SemanticError, UnsupportedError
+from ngqlite.errors import SemanticError, UnsupportedError, WriteConflictError
 from ngqlite.result import Result, Stream
+from ngqlite.transfer import LoadOptions, LoadSummary, load
 
 if TYPE_CHECKING:
     from ssl import SSLContext
 
 
 class Session:
-    """One user's conversation with a database. It serves one thread at a time."""
+    """One user's conversation with a database. Threads may share it: their calls take turns."""
 
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, backend: Backend, lock_timeout: float = 10.0) -> None:
         self._backend = backend
+        self._lock_timeout = lock_timeout
+        self._turn = getattr(backend, "turn", None) or RLock()
+        # The thread that is inside a `transaction` block, if one is.
+        self._block_owner: int | None = None
+        self._block_ended = Condition(self._turn)
 
     def execute(self, text: str, params: Parameters | None = None) -> Result:
         """Run each statement of `text` in turn, and return the last result."""
-        return self._backend.execute(text, params)
+        with self._turn:
+            return self._backend.execute(text, params)
 
     def stream(self, text: str, params: Parameters | None = None) -> Stream:
         """Like `execute`, but the last statement's rows are computed as they are read."""
-        return self._backend.stream(text, params)
+        with self._turn:
+            return self._backend.stream(text, params)
 
-    def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
+    def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Any]) -> int:
         """Run a one-row INSERT for each of `rows`, which hold the values of the parameters `names`.
 
+        A sequence gives them in order. A mapping, or a pandas, Polars or Arrow table, gives them by name.
         Returns the number of rows. On an embedded database, either all are written or none.
         """
-        _expect("names", names, isinstance(names, Sequence) and all(type(name) is str for name in names), "strings")
-        _expect("rows", rows, isinstance(rows, Iterable), "an iterable")
-        return self._backend.execute_many(text, names, rows)
+        from ngqlite.frames.rows import rows_in_order
 
-    def transaction(self) -> AbstractContextManager[None]:
+        _expect("names", names, isinstance(names, Sequence) and all(type(name) is str for name in names), "strings")
+        with self._turn:
+            return self._backend.execute_many(text, names, rows_in_order(rows, names))
+
+    def load(
+        self,
+        source: object,
+        *,
+        tag: str | None = None,
+        edge: str | None = None,
+        create: bool = False,
+        columns: Mapping[str, str | int] | None = None,
+        format: str | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        dates: str | None = None,
+        null: str | None = None,
+        header: bool | None = None,
+        skip: int = 0,
+        sheet: str | None = None,
+        comments: bool = False,
+        ignore_extra: bool = False,
+        trim: bool = False,
+        safe_csv: bool = False,
+        rejects: str | os.PathLike[str] | None = None,
+        number_ranks: bool = False,
+        node_tag: str | None = None,
+    ) -> LoadSummary:
+        """Import a file, a pandas, Polars or Arrow table, or a NetworkX graph, with the options of `:import`.
+
+        `columns` maps fields to columns, as in `{"src": "fan"}`. On an embedded database, all is loaded or nothing.
+        """
+        options = LoadOptions(
+            tag=tag,
+            edge=edge,
+            create=create,
+            columns=columns,
+            format=format,
+            delimiter=delimiter,
+            encoding=encoding,
+            decimal=decimal,
+            dates=dates,
+            null=null,
+            header=header,
+            skip=skip,
+            sheet=sheet,
+            comments=comments,
+            ignore_extra=ignore_extra,
+            trim=trim,
+            safe_csv=safe_csv,
+            rejects=rejects,
+            number_ranks=number_ranks,
+            node_tag=node_tag,
+        )
+        with self._turn:
+            return load(self, source, options)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
         """Commit the statements of a `with` block together at its end, or drop them if it raises.
 
-        A statement that fails inside the block undoes only itself. Other writers wait meanwhile.
+        A statement that fails inside the block undoes only itself. Other writers wait meanwhile. The transaction
+        is the session's, so it includes what other threads run on this session, but their own blocks wait.
         """
-        return self._backend.transaction()
+        with self._turn:
+            self._wait_for_other_block()
+            with self._backend.transaction():
+                self._block_owner = get_ident()
+                self._turn.release()  # The block may hand its statements to other threads, and wait for them.
+                try:
+                    yield
+                finally:
+                    self._turn.acquire()
+                    self._block_owner = None
+                    self._block_ended.notify_all()
+
+    def _wait_for_other_block(self) -> None:
+        """A block inside one of the same thread would wait in vain. The backend refuses it."""
+        seconds = min(self._lock_timeout, TIMEOUT_MAX)
+        if not self._block_ended.wait_for(lambda: self._block_owner in (None, get_ident()), seconds):
+            raise WriteConflictError(f"Another thread's transaction on this session did not end within {seconds:g}s.")
 
     def cancel(self) -> None:
         """Stop the running statement, if there is one. Safe in another thread or a signal handler."""
@@ -50,14 +136,23 @@ class Session:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a consistent copy of the database to a new file."""
-        self._backend.save(Path(_path("path", path)))
+        with self._turn:
+            self._backend.save(Path(_path("path", path)))
 
     def check(self) -> list[str]:
         """Verify the whole database, and describe each fault found."""
-        return self._backend.check()
+        with self._turn:
+            return self._backend.check()
 
     def close(self) -> None:
-        self._backend.close()
+        """Stop a statement that another thread is running, and roll back an open transaction with a warning."""
+        if not self._turn.acquire(blocking=False):
+            self.cancel()
+            self._turn.acquire()
+        try:
+            _close(self._backend)
+        finally:
+            self._turn.release()
 
     @property
     def user(self) -> str:
@@ -71,7 +166,7 @@ class Session:
     @property
     def in_transaction(self) -> bool:
         """Whether BEGIN or `transaction` has opened one that has not ended yet."""
-        return self._backend.in_transaction
+        return _in_transaction(self._backend)
 
     @property
     def location(self) -> str | None:
@@ -107,6 +202,23 @@ class Session:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+def _in_transaction(backend: Backend) -> bool:
+    return getattr(backend, "in_transaction", False)
+
+
+def _close(backend: Backend) -> None:
+    was_in_transaction = _in_transaction(backend)
+    backend.close()
+    if was_in_transaction:
+        warnings.warn("The session ended with a transaction open, which was rolled back.", RuntimeWarning, stacklevel=3)
+
+
+def _close_if_in_transaction(backend: Backend, process: int) -> None:
+    """A session that is dropped must not go on blocking the writers. A forked child leaves its parent's alone."""
+    if os.getpid() == process and _in_transaction(backend):
+        _close(backend)
 
 
 def _expect(name: str, value: object, is_fit: bool, wanted: str) -> None:
@@ -164,7 +276,9 @@ def connect(
         )
     if space is not None:
         _use(backend, space)
-    return Session(backend)
+    session = Session(backend, lock_timeout)
+    weakref.finalize(session, _close_if_in_transaction, backend, os.getpid())
+    return session
 
 
 def _use(backend: Backend, space: str) -> None:

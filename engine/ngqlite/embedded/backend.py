@@ -1,36 +1,36 @@
 """A session on an embedded database: its login, its state, and the start and end of each request."""
 
 import os
-import sys
 import time
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
+from threading import RLock
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from ngqlite.backend import Parameters
 from ngqlite.catalog.model import ROOT, Catalog
 from ngqlite.catalog.passwords import DEFAULT_ROOT_PASSWORD, check_password
-from ngqlite.embedded.requests import Answer, RequestRunner
+from ngqlite.embedded.cursor import Cursor
+from ngqlite.embedded.requests import RequestRunner
 from ngqlite.errors import (
     AuthenticationError,
     Error,
     ExecutionError,
-    LimitError,
     PermissionDeniedError,
-    Position,
     SemanticError,
     SessionError,
+    StorageError,
+    reported,
 )
 from ngqlite.executor.run import Run, SessionState
-from ngqlite.result import Result, Row, Stream
+from ngqlite.recursion import deep_recursion, is_stack_nearly_full
+from ngqlite.result import Result, Stream
 from ngqlite.settings import Settings
 from ngqlite.storage import Database
 
 DEFAULT_MEMORY_LIMIT = 2**30
-# The stages recurse over a tree that may be 512 levels deep, with several frames for each level.
-_FRAMES_NEEDED = 8000
 
 _sessions: WeakKeyDictionary[Database, set[SessionState]] = WeakKeyDictionary()
 
@@ -46,9 +46,10 @@ def connect_embedded(
     lock_timeout: float = 10.0,
 ) -> "EmbeddedBackend":
     """The arguments are those of `ngqlite.connect`."""
-    # First, so that a bad setting creates no file.
-    settings = Settings.of(strict=strict, timezone=timezone)
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_NEEDED))
+    try:
+        settings = Settings.of(strict=strict, timezone=timezone)
+    except ValueError as error:
+        raise SemanticError(str(error)) from None
     database = Database.open(_file(path), read_only=read_only, lock_timeout=lock_timeout)
     try:
         backend = EmbeddedBackend(database, user, settings, lock_timeout)
@@ -69,6 +70,7 @@ class EmbeddedBackend:
     is_remote = False
 
     def __init__(self, database: Database, user: str, settings: Settings, lock_timeout: float) -> None:
+        self.turn = RLock()
         self.user = user
         self.location = None if database.scratch else str(database.path)
         self.timeout: float | None = None
@@ -78,6 +80,9 @@ class EmbeddedBackend:
         self._database, self._lock_timeout = database, lock_timeout
         self._connection = database.connect()
         self._is_closed = False
+        self._cursor: Cursor | None = None
+        # Why the transaction was rolled back behind the user's back, until the next request has been told.
+        self._abandoned_because: str | None = None
         database.retain()
         self.state = SessionState(user, _sessions.setdefault(database, set()))
         self._connection.watch = self.state.check
@@ -114,37 +119,46 @@ class EmbeddedBackend:
             self._connection.end()
 
     def execute(self, text: str, params: Parameters | None) -> Result:
+        """A lone statement is first tried within the host's recursion limit, which nearly always suffices.
+
+        If it fails it has left nothing, and can be repeated. That is not so for several statements.
+        """
+        if type(text) is str and ";" not in text.rstrip("; \n"):
+            try:
+                return self._execute(text, params)
+            except RecursionError as error:
+                if is_stack_nearly_full():
+                    raise reported(error, text) from None
+        try:
+            with deep_recursion():
+                return self._execute(text, params)
+        except RecursionError as error:
+            raise reported(error, text) from None
+
+    def _execute(self, text: str, params: Parameters | None) -> Result:
         started = time.perf_counter()
         try:
             run = self._start(text, params)
             columns, batches, plan = self.runner.answer(text, params, run)
             rows = run.gather(batches)
-        except (Error, RecursionError, MemoryError) as error:
-            raise _reported(error, text) from error.__cause__
+        except (Error, MemoryError) as error:
+            raise reported(error, text) from error.__cause__
         finally:
             self._end()
         return Result(list(columns), rows, int((time.perf_counter() - started) * 1e6), plan, None, run.notes)
 
     def stream(self, text: str, params: Parameters | None) -> Stream:
-        answers: list[Answer] = []
-        notes: list[str] = []
-
-        def rows() -> Generator[Row, None, None]:
-            with self._request(text, params) as run:
-                run.notes = notes
-                answers.append(self.runner.answer(text, params, run))
-                request = self.state.query_id
-                yield ()
-                batches = iter(answers[0].batches)
-                while self.state.query_id == request and not self._is_closed:
-                    if (batch := next(batches, None)) is None:
-                        return
-                    yield from batch
-                raise ExecutionError("These rows can no longer be read, because the session has moved on.")
-
-        # Started at once, so that errors come from this call and closing it ends the request.
-        next(started := rows())
-        return Stream(list(answers[0].columns), started, answers[0].plan, notes)
+        try:
+            run = self._start(text, params)
+            with deep_recursion():
+                columns, batches, plan = self.runner.answer(text, params, run)
+            self._cursor = Cursor(text, batches, run, self.turn, self._end)
+            return Stream(list(columns), self._cursor.rows(), plan, run.notes)
+        except BaseException as error:
+            self._end()
+            if isinstance(error, Error | RecursionError | MemoryError):
+                raise reported(error, text) from error.__cause__
+            raise
 
     def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
         with self._request(text) as run:
@@ -152,9 +166,21 @@ class EmbeddedBackend:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        self._check_open()
-        with self._connection.transaction(self._lock_timeout):
-            yield
+        with ExitStack() as block:
+            # As a request, the wait for the write lock can be cancelled, and an open stream makes way.
+            with self._request("BEGIN"):
+                block.enter_context(self._connection.transaction(self._lock_timeout))
+            try:
+                yield
+            finally:
+                self._end_stream()
+
+    def abandon_transaction(self, reason: str) -> None:
+        """Roll back what BEGIN opened, if anything. The next request fails with `reason`, and is not run."""
+        if self.in_transaction:
+            self._end_stream()
+            self._connection.rollback()
+            self._abandoned_because = reason
 
     def cancel(self) -> None:
         self.state.cancel()
@@ -168,9 +194,12 @@ class EmbeddedBackend:
             return self._connection.check()
 
     def close(self) -> None:
+        """It rolls back an open transaction."""
         if not self._is_closed:
             self._is_closed = True
             self.state.kill()
+            if self._cursor is not None:
+                self._cursor.abort(ExecutionError("These rows can no longer be read, because the session is closed."))
             self._connection.close()
             self._database.release()
 
@@ -180,24 +209,28 @@ class EmbeddedBackend:
         return self._request(f":{action}")
 
     @contextmanager
-    def _request(self, text: str, params: Parameters | None = None) -> Iterator[Run]:
-        request = self.state.query_id + 1
+    def _request(self, text: str) -> Iterator[Run]:
         try:
-            yield self._start(text, params)
+            with deep_recursion():
+                yield self._start(text, None)
         except (Error, RecursionError, MemoryError) as error:
-            raise _reported(error, text) from error.__cause__
+            raise reported(error, text) from error.__cause__
         finally:
-            if self.state.query_id == request:
-                self._end()
+            self._end()
 
-    def _check_open(self) -> None:
-        if self.state.killed:
-            raise SessionError(f"The session has been {'closed' if self._is_closed else 'killed'}.")
+    def _end_stream(self) -> None:
+        if self._cursor is not None:
+            self._cursor.make_way()
 
     def _start(self, text: str, params: Parameters | None) -> Run:
         state = self.state
+        if self._cursor is not None:
+            self._cursor.make_way()
         if state.killed:
-            self._check_open()
+            raise SessionError(f"The session has been {'closed' if self._is_closed else 'killed'}.")
+        if self._abandoned_because is not None:
+            reason, self._abandoned_because = self._abandoned_because, None
+            raise StorageError(f"The transaction was rolled back: {reason}")
         if not isinstance(text, str) or not (params is None or type(params) is dict or isinstance(params, Mapping)):
             raise SemanticError("A request is a string, and its parameters are a mapping from names to values.")
         state.query_id += 1
@@ -211,13 +244,5 @@ class EmbeddedBackend:
         state = self.state
         state.query = state.deadline = None
         state.cancelled = False
+        self._cursor = None
         self._connection.end()
-
-
-def _reported(error: BaseException, text: str) -> Error:
-    if not isinstance(error, Error):
-        problem = "is nested too deeply" if isinstance(error, RecursionError) else "ran out of memory"
-        return LimitError(f"The query {problem}.")
-    if error.offset is not None:
-        error.position = Position.of(text, error.offset)
-    return error

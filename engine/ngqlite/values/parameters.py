@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from ngqlite.errors import SemanticError
+from ngqlite.values.array_libraries import counterpart
 from ngqlite.values.comparison import ValueSet, sort_key
 from ngqlite.values.geography import Geography
 from ngqlite.values.limits import MAX_NESTING
@@ -34,6 +35,8 @@ def from_python(obj: Any, depth: int = 0) -> Value:
         return ValueSet(items if kind is ValueSet else sorted(items, key=sort_key))
     if isinstance(obj, Vertex | Edge | Path):
         return _graph_value(obj, depth + 1)
+    if (plain := counterpart(obj)) is not obj:
+        return from_python(plain, depth)
     return _scalar(obj)
 
 

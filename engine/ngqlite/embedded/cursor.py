@@ -1,0 +1,95 @@
+"""The rows of an open stream. Its request goes on between the reads, until the session needs to start another."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from threading import RLock, get_ident
+
+from ngqlite.errors import Error, ExecutionError, reported
+from ngqlite.executor.run import Batch, Run
+from ngqlite.recursion import deep_recursion
+from ngqlite.result import Row
+
+
+class Cursor:
+    """It computes a batch at a time, holding the session's `turn`, and calls `end_request` once."""
+
+    def __init__(
+        self, text: str, batches: Iterable[Batch], run: Run, turn: RLock, end_request: Callable[[], None]
+    ) -> None:
+        self._text = text
+        self._batches = iter(batches)
+        self._run = run
+        self._turn = turn
+        self._end_request = end_request
+        self._reading_thread = get_ident()
+        self._is_running = True
+        # What the reader gets once the request has ended: these batches, and then this error, if any.
+        self._read_ahead: deque[Batch] = deque()
+        self._failure: Error | None = None
+
+    def rows(self) -> Generator[Row, None, None]:
+        rows = self._rows()
+        next(rows)  # Closing a generator that has not started would skip its `finally`.
+        return rows
+
+    def make_way(self) -> None:
+        """End the request, because another is about to start.
+
+        A reader that starts one itself has moved on. It cannot foresee those of other threads, so for them the
+        remaining rows are first read into memory, from the stream's own snapshot and within its budgets.
+        """
+        self._failure = ExecutionError("These rows can no longer be read, because the session has moved on.")
+        try:
+            if get_ident() != self._reading_thread:
+                while (batch := self._compute()) is not None:
+                    self._run.hold(batch)
+                    self._read_ahead.append(batch)
+                self._failure = None
+        except Error as error:
+            self._failure = error
+        finally:
+            self._finish()
+
+    def abort(self, failure: Error) -> None:
+        self._failure = failure
+        self._finish()
+
+    def _rows(self) -> Generator[Row, None, None]:
+        try:
+            yield ()
+            while (batch := self._next_batch()) is not None:
+                yield from batch
+        finally:
+            # The garbage collector may get here on any thread, so it does not wait for a turn that it needs not.
+            if self._is_running:
+                with self._turn:
+                    self._finish()
+
+    def _next_batch(self) -> Batch | None:
+        with self._turn:
+            self._reading_thread = get_ident()
+            if self._is_running:
+                return self._compute()
+            if self._read_ahead:
+                return self._read_ahead.popleft()
+            if self._failure is not None:
+                raise self._failure
+            return None
+
+    def _compute(self) -> Batch | None:
+        batch = None
+        try:
+            with deep_recursion():
+                batch = next(self._batches, None)
+        except (Error, RecursionError, MemoryError) as error:
+            raise reported(error, self._text) from error.__cause__
+        finally:
+            if batch is None:
+                self._finish()
+        return batch
+
+    def _finish(self) -> None:
+        if self._is_running:
+            self._is_running = False
+            self._batches = iter(())  # lets go of the operators now, rather than during some later request
+            self._end_request()
