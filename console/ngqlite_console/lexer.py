@@ -21,7 +21,7 @@ class NgqlLexer(RegexLexer):
         # Where a statement could start, `:` begins a command and `--` a comment. Later on, both belong to patterns.
         "root": [
             (r"\s+", Whitespace),
-            (r"nebula>", Generic.Prompt),
+            (r"nebula\*?>", Generic.Prompt),
             (r":\S*", Name.Builtin, "command"),
             (r"(?:--|//|#).*", Comment.Single),
             (r"/\*[\s\S]*?(?:\*/|\Z)", Comment.Multiline),
@@ -31,7 +31,7 @@ class NgqlLexer(RegexLexer):
         "command": [(r".+", Text), (r"\n", Whitespace, "#pop")],
         "statement": [
             (r";", Punctuation, "#pop"),
-            (r"\n(?=nebula>|\+--|\[ERROR |Execution succeeded|:[a-z]+(?: |$))", Whitespace, "#pop"),
+            (r"\n(?=nebula\*?>|\+--|\[ERROR |Execution succeeded|:[a-z]+(?: |$))", Whitespace, "#pop"),
             (r"[^\S\n]+|\n", Whitespace),
             (r"(?://|#).*", Comment.Single),
             (r"/\*[\s\S]*?(?:\*/|\Z)", Comment.Multiline),

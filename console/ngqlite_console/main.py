@@ -11,7 +11,9 @@ from ngqlite import Error
 from ngqlite_console.cli.connection import Connector
 from ngqlite_console.cli.consoles import open_console
 from ngqlite_console.cli.flags import console_parser, parse_flags
-from ngqlite_console.output.printer import Printer, error_line
+from ngqlite_console.output.errors import error_line
+from ngqlite_console.output.printer import Printer
+from ngqlite_console.output.wrapping import screen_width, wrap_message
 from ngqlite_console.running.console import Bail, Console, Quit
 from ngqlite_console.running.script import run_file, run_stream, run_text
 
@@ -27,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         finally:
             sys.stdout.flush()
     except Error as error:
-        print(error_line(error), file=sys.stderr)
+        print(wrap_message(error_line(error), screen_width(sys.stderr)), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -60,7 +62,9 @@ def _run_console(flags: Namespace) -> int:
     printer.timing = flags.timing or printer.at_terminal
     printer.echoes = flags.echo
     printer.safe_csv = flags.safe_csv
-    with closing(open_console(Connector(flags), flags.database, printer)) as console, console.interrupts:
+    printer.shows_notes = not flags.no_notes
+    console = open_console(Connector(flags), flags.database, printer, flags.space)
+    with closing(console), console.interrupts:
         console.encoding = flags.encoding
         console.sleeps = not flags.no_sleep
         if not flags.scripts and sys.stdin and sys.stdin.isatty():
@@ -72,7 +76,8 @@ def _run_console(flags: Namespace) -> int:
         with suppress(Quit, Bail):
             for kind, script in flags.scripts or [("file", "-")]:
                 _run_script(console, kind, script)
-        return 1 if console.failed else 0
+    # Only now is it known: closing fails a script that left a transaction open.
+    return 1 if console.failed else 0
 
 
 def _run_script(console: Console, kind: str, script: str) -> None:

@@ -192,5 +192,5 @@ def test_a_piped_statement_loads_nothing_for_the_terminal():
     command = [sys.executable, "-X", "importtime", *COMMAND[1:]]
     done = subprocess.run(command, input="YIELD 1", text=True, capture_output=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "ngqlite_console.script" in imported
+    assert "ngqlite_console.running.script" in imported
     assert not imported & {"prompt_toolkit", "pygments", "ssl", "ngqlite_console.commands"}

@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from ngqlite import Error, Session, StorageError, connect
+from ngqlite_console.cli.flags import strictness
 from ngqlite_console.files import check_meant_as_database
 
 if TYPE_CHECKING:
@@ -16,18 +17,20 @@ class Connector:
         self._flags = flags
         self._passwords: dict[str | None, str] = {}
 
-    def open(self, target: str | None) -> Session:
+    def open(self, target: str | None, space: str | None = None) -> Session:
         flags = self._flags
         remote = target is not None and target.startswith("nebula://")
-        if target is not None and remote:
-            _await_server(target, flags.timeout)
-        elif target is not None:
-            check_meant_as_database(target)
+        if remote:
+            _await_server(str(target), flags.timeout)
+        else:
+            check_database_name(target)
         password = self._password(target) if remote or flags.user != "root" else None
         try:
             session = connect(
                 target,
-                strict=flags.strict,
+                space=space,
+                strict=strictness(flags),
+                timezone=flags.timezone,
                 user=flags.user,
                 password=password,
                 read_only=flags.read_only,
@@ -59,6 +62,11 @@ class Connector:
         if given is not None and self._flags.database in (target, None):
             return given
         return _ask_password(self._flags.user)
+
+
+def check_database_name(path: str | None) -> None:
+    if path not in (None, ":memory:"):
+        check_meant_as_database(str(path))
 
 
 def _ask_password(user: str) -> str:

@@ -6,9 +6,9 @@ from ngqlite_console.output.printer import Printer
 from ngqlite_console.running.console import Console
 
 
-def open_console(connector: Connector, target: str | None, printer: Printer) -> Console:
+def open_console(connector: Connector, target: str | None, printer: Printer, space: str | None = None) -> Console:
     """A console with a session of its own, which its `close` ends."""
-    return Console(connector.open(target), printer, _run_command, connector.open)
+    return Console(connector.open(target, space), printer, _run_command, connector.open)
 
 
 def console_on(session: Session, printer: Printer) -> Console:

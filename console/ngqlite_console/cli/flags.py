@@ -3,6 +3,7 @@
 import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from ngqlite.errors import Error, suggestion
 from ngqlite_console.output import FORMATS
@@ -18,15 +19,26 @@ def console_parser() -> ArgumentParser:
     description = "NebulaGraph's query language and console, on one file."
     parser = new_parser("ngqlite", "[PATH]", description, _OTHER_COMMANDS)
     add = parser.add_argument
-    add("database", nargs="?", metavar="PATH", help="a database file or nebula://HOST:PORT (default: a scratch one)")
+    add(
+        "database",
+        nargs="?",
+        metavar="PATH",
+        help="a database file or nebula://HOST:PORT (default: :memory:, a scratch one)",
+    )
+    add("--space", metavar="NAME", help="start in this space (default at the prompt: the only one, if there is one)")
     add("-v", *_both("version"), action=_PrintVersion, nargs=0, help="print the version")
 
     add = parser.add_argument_group("scripts").add_argument
-    for kind, short, name, metavar, purpose in (
-        ("text", "-e", "eval", "TEXT", "run TEXT; may be repeated"),
-        ("file", "-f", "file", "FILE", "run FILE, or standard input for -; may be repeated"),
-    ):
-        add(short, *_both(name), dest="scripts", action="append", type=_tagged(kind), metavar=metavar, help=purpose)
+    # Both append to one list, so that texts and files run in the order given.
+    script = partial(add, dest="scripts", action="append")
+    script("-e", *_both("eval"), type=_tagged("text"), metavar="TEXT", help="run TEXT; may be repeated")
+    script(
+        "-f",
+        *_both("file"),
+        type=_tagged("file"),
+        metavar="FILE",
+        help="run FILE, or standard input for -; may be repeated",
+    )
     add("--bail", action="store_true", help="stop at the first error")
     add("--echo", action="store_true", help="print each statement before its result")
     add_script_flags(parser)
@@ -34,7 +46,9 @@ def console_parser() -> ArgumentParser:
     add = parser.add_argument_group("output").add_argument
     add("--format", type=str.lower, choices=list(FORMATS), default="table", help="how results are printed")
     add("--timing", action="store_true", help="print row counts and times, as at a terminal")
+    add("--no-notes", action="store_true", help="do not point out likely mistakes on standard error")
     add("--safe-csv", action="store_true", help="keep text in CSV and TSV from becoming a spreadsheet formula")
+    add(*_both("enable_go_prompt"), action="store_true", help="accepted for nebula-console's sake; changes nothing")
 
     add_connection_flags(parser)
     return parser
@@ -60,10 +74,25 @@ def add_script_flags(parser: ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="the encoding of files without a byte-order mark, such as gbk")
 
 
+def add_engine_flags(add: Callable[..., object]) -> None:
+    """What every command that opens a database file takes. `add` is a parser's or a group's `add_argument`."""
+    add("--strict", action="store_true", help="refuse what NebulaGraph's master branch refuses")
+    add("--strict-version", choices=["3.8"], help="refuse what that release of NebulaGraph refuses")
+    add(
+        "--timezone", metavar="ZONE", help="the zone of times without an offset, as +08:00 or Asia/Tokyo (default: UTC)"
+    )
+    add("--read-only", action="store_true", help="refuse every write")
+
+
+def strictness(flags: Namespace) -> bool | str:
+    """The `strict` argument of `connect`."""
+    strict: bool | str = flags.strict_version or flags.strict
+    return strict
+
+
 def add_connection_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("database").add_argument
-    add("--strict", action="store_true", help="refuse what a NebulaGraph 3.x cluster refuses")
-    add("--read-only", action="store_true", help="refuse every write")
+    add_engine_flags(add)
     add("--query-timeout", type=_checked(parse_seconds), metavar="SECONDS", help="the time one request may take")
     add("--memory-limit", type=_checked(parse_size), metavar="SIZE", help="the rows one request may hold, as 512MB")
     add("-u", *_both("user"), default="root", metavar="NAME", help="who to log in as (default: root)")
@@ -119,7 +148,8 @@ def read_as_go_does(parser: ArgumentParser, arguments: list[str]) -> Iterator[st
     rest = iter(arguments)
     for argument in rest:
         name, equals, value = argument.partition("=")
-        action = known.get(name[1:] if re.fullmatch("--[a-zA-Z]", name) else name)
+        is_letter_with_two_dashes = re.fullmatch("--[a-zA-Z]", name)
+        action = known.get(name[1:] if is_letter_with_two_dashes else name)
         if argument == "--":
             yield from (argument, *rest)
         elif action is None:
@@ -127,14 +157,19 @@ def read_as_go_does(parser: ArgumentParser, arguments: list[str]) -> Iterator[st
                 parser.error(f"unknown flag {name}.{suggestion(name, known)}")
             yield argument
         elif action.nargs != 0:
-            given = value if equals else next(rest, "--")
-            if given == "--" or (given in known and not equals):
+            given = value if equals else next(rest, None)
+            if given in (None, "--") or (given in known and not equals):
                 parser.error(f"{name} needs a value")
             yield f"{action.option_strings[-1]}={given}"
-        elif equals and (len(action.option_strings) == 1 or value.lower() not in ("true", "1", "false", "0")):
-            parser.error(f"{name} takes no value")
-        elif value.lower() not in ("false", "0"):  # nebula-console's switches are also written as `-enable_ssl=true`.
+        elif not equals or _is_switched_on(parser, action, name, value):
             yield action.option_strings[-1]
+
+
+def _is_switched_on(parser: ArgumentParser, switch: Action, name: str, value: str) -> bool:
+    """nebula-console's switches, which have several spellings, are also written as `-enable_ssl=true`."""
+    if len(switch.option_strings) == 1 or value.lower() not in ("true", "1", "false", "0"):
+        parser.error(f"{name} takes no value")
+    return value.lower() in ("true", "1")
 
 
 def _tagged(kind: str) -> Callable[[str], tuple[str, str]]:

@@ -7,16 +7,15 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
 
 from ngqlite import Error, Session
 from ngqlite.embedded import connect_embedded
 from ngqlite.wire.client import DEFAULT_PORT, Address
 from ngqlite.wire.limits import Limits
 from ngqlite.wire.server import Server
-from ngqlite_console.cli.flags import new_parser, read_as_go_does
+from ngqlite_console.cli.connection import check_database_name
+from ngqlite_console.cli.flags import add_engine_flags, new_parser, read_as_go_does, strictness
 from ngqlite_console.cli.init_scripts import run_init_scripts
-from ngqlite_console.files import check_meant_as_database
 from ngqlite_console.output.units import parse_seconds, parse_size, size_text
 
 _WEEK_SECONDS = 604800
@@ -30,8 +29,7 @@ def serve_parser() -> ArgumentParser:
     add("database", nargs="?", metavar="PATH", help="a database file (default: a scratch one)")
     add("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     add("--port", type=_within(int, 0, 65535), default=DEFAULT_PORT, help="0 picks a free one (default: %(default)s)")
-    add("--strict", action="store_true", help="refuse what a NebulaGraph 3.x cluster refuses")
-    add("--read-only", action="store_true", help="refuse every write")
+    add_engine_flags(add)
     add("--init", action="append", default=[], metavar="SCRIPT", help="run SCRIPT before listening; may be repeated")
 
     add = parser.add_argument_group("TLS").add_argument
@@ -73,8 +71,7 @@ def main(argv: list[str]) -> int:
     flags = parser.parse_args(list(read_as_go_does(parser, argv)))
     if (flags.tls_key or flags.tls_client_ca) and not flags.tls_cert:
         parser.error("--tls-key and --tls-client-ca need --tls-cert")
-    if flags.database is not None:
-        check_meant_as_database(flags.database)
+    check_database_name(flags.database)
     tls = _tls_context(flags) if flags.tls_cert else None
     limits = Limits(*(getattr(flags, name) for name in Limits._fields))
     logging.basicConfig(format="%(asctime)s %(message)s", stream=sys.stderr)
@@ -82,8 +79,9 @@ def main(argv: list[str]) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
     owner = connect_embedded(
-        None if flags.database is None else Path(flags.database),
-        strict=flags.strict,
+        flags.database,
+        strict=strictness(flags),
+        timezone=flags.timezone,
         user="root",
         password=None,
         read_only=flags.read_only,

@@ -1,6 +1,7 @@
 """Commands that save the next result to a file. The result is printed too."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import TextIO
 
@@ -46,7 +47,7 @@ def _capture_table(
 
     def save(result: Result) -> bool:
         if result.columns:
-            with writing(path) as file:
+            with _rewriting(console, path) as file:
                 write(result.columns, result.rows, file)
         return bool(result.columns)
 
@@ -57,8 +58,9 @@ def _capture_plan(console: Console, argument: str, *, as_drawing: bool) -> None:
     path = _emptied(console, argument)
 
     def save(result: Result) -> bool:
-        if (plan := result.plan) is not None:
-            with writing(path) as file:
+        plan = result.plan
+        if plan is not None:
+            with _rewriting(console, path) as file:
                 print(plan_dot(plan) if as_drawing or plan.format.startswith("dot") else plan_text(plan), file=file)
         return plan is not None
 
@@ -68,6 +70,11 @@ def _capture_plan(console: Console, argument: str, *, as_drawing: bool) -> None:
 def _emptied(console: Console, argument: str) -> str:
     """As in nebula-console the file is emptied at once, so an old result is never taken for the new one."""
     path = path_of(argument)
-    check_not_database(path, console.session)
-    with writing(path):
+    with _rewriting(console, path):
         return path
+
+
+def _rewriting(console: Console, path: str) -> AbstractContextManager[TextIO]:
+    """Checked at each write: `:open` may have made a database of the file while it waited for its result."""
+    check_not_database(path, console.session)
+    return writing(path)

@@ -1,16 +1,15 @@
-"""Commands about the database as a whole, and about moving data in and out of it."""
+"""Commands about the database as a whole."""
 
 import os
 import time
-from contextlib import closing
+from contextlib import suppress
 
 from ngqlite import Error, Result, Session
 from ngqlite.errors import CancelledError, suggestion
 from ngqlite_console.commands.registry import command
-from ngqlite_console.files import check_not_database, path_of, writing
+from ngqlite_console.files import path_of
 from ngqlite_console.output.printer import microseconds_since
 from ngqlite_console.running.console import Console
-from ngqlite_console.transfer import IMPORT_USAGE, dump_lines, import_command
 from ngqlite_grammar import quote_name
 
 
@@ -18,13 +17,27 @@ def describe_database(session: Session) -> str:
     return session.location or "a scratch database, gone when you leave (:save FILE keeps a copy)"
 
 
+def enter_only_space(session: Session) -> bool:
+    """Use the database's space if it has just one, and none is chosen. Scripts do without, and always say USE."""
+    if session.space is not None:
+        return False
+    with suppress(Error):  # The user may not be allowed to look, or to enter.
+        spaces = session.execute("SHOW SPACES").rows
+        if len(spaces) == 1:
+            session.execute(f"USE {quote_name(spaces[0][0])}")
+    return session.space is not None
+
+
 @command(":open [FILE]", "Move to another database file or nebula://HOST:PORT; without one, to a new scratch database.")
 def open_database(console: Console, argument: str) -> None:
     target = path_of(argument) or None
     is_new = target is not None and not os.path.exists(target)
     console.open(target)
-    verb = "Created" if is_new and not console.session.is_remote else "Opened"
-    console.printer.status(f"{verb} {describe_database(console.session)}.")
+    session = console.session
+    verb = "Created" if is_new and session.location and not session.is_remote else "Opened"
+    console.printer.status(f"{verb} {describe_database(session)}.")
+    if console.is_interactive and enter_only_space(session):
+        console.printer.status(f"Using its only space, {session.space}.")
 
 
 @command(":save FILE", "Write a consistent copy of the database, even a scratch one, to a new file.")
@@ -43,31 +56,10 @@ def check(console: Console, argument: str) -> None:
 
 
 @command(
-    ":import FILE ...",
-    "Load a CSV, TSV or JSON Lines file into a tag or an edge type, all or nothing.",
-    details=IMPORT_USAGE,
+    ":schema [NAME]",
+    "Show the space's tags and edge types, or one of them, with counts and indexes.",
+    names=("tag", "edge"),
 )
-def import_file(console: Console, argument: str) -> None:
-    printer = console.printer
-    printer.out.flush()
-    progress = printer.err.isatty() and not printer.quiet
-    printer.status(import_command(console.session, argument, encoding=console.encoding, progress=progress))
-
-
-@command(":dump [FILE]", "Write the current space as nGQL that restores it, here or on a cluster.")
-def dump(console: Console, argument: str) -> None:
-    with closing(dump_lines(console.session)) as lines:
-        if not argument:
-            console.printer.lines(lines)
-            return
-        path = path_of(argument)
-        check_not_database(path, console.session)
-        with writing(path) as file:
-            file.writelines(f"{line}\n" for line in lines)
-    console.printer.status(f"Dumped {console.session.space} to {path}.")
-
-
-@command(":schema [NAME]", "Show the space's tags and edge types, or one of them, with counts and indexes.")
 def schema(console: Console, argument: str) -> None:
     started = time.perf_counter()
     session, wanted = console.session, argument.strip("`")

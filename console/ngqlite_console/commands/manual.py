@@ -1,6 +1,5 @@
 """`:help`, for commands, statements and functions."""
 
-import shutil
 import textwrap
 from collections.abc import Iterable
 from functools import cache
@@ -10,6 +9,7 @@ from typing import NamedTuple
 from ngqlite import Error
 from ngqlite.errors import suggestion
 from ngqlite_console.commands.registry import all_commands, command, find_command
+from ngqlite_console.output.wrapping import screen_width
 from ngqlite_console.running.console import Console
 
 KEYS = {
@@ -23,6 +23,7 @@ KEYS = {
     "Ctrl-D": "Leave.",
 }
 _WIDTH = 78
+_NARROWEST = 40
 _SYNONYMS = {"DESC": "DESCRIBE", "DESCRIBE INDEX": "DESCRIBE", "CREATE INDEX": "CREATE TAG INDEX"}
 
 
@@ -49,8 +50,9 @@ def topic_names() -> list[str]:
 
 @command(":help [TOPIC]", "Explain a command, a statement or a function.", aliases=("h", "?"), choices=topic_names)
 def show_help(console: Console, argument: str) -> None:
-    width = shutil.get_terminal_size().columns - 1 if console.printer.at_terminal else _WIDTH
-    console.printer.text(help_text(" ".join(argument.split()), max(width, _WIDTH)))
+    columns = screen_width(console.printer.out)
+    width = _WIDTH if columns is None else max(columns - 1, _NARROWEST)
+    console.printer.text(help_text(" ".join(argument.split()), width))
 
 
 def help_text(topic: str, width: int = _WIDTH) -> str:

@@ -15,7 +15,11 @@ _QUOTED_OR_COMMENT = r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]*`)|[\s;](?:#
 
 
 class Command(NamedTuple):
-    """`arguments` is as help shows it, in brackets if optional. `choices` gives the words to complete."""
+    """`arguments` is as help shows it, in brackets if optional.
+
+    Completion offers files for a FILE, the words of `choices`, the database's `names` of these kinds (after the file,
+    if there is one), and the `--options` that `details` mentions.
+    """
 
     name: str
     arguments: str
@@ -24,6 +28,7 @@ class Command(NamedTuple):
     aliases: tuple[str, ...]
     details: str
     choices: Callable[[], Iterable[str]]
+    names: tuple[str, ...]
 
     @property
     def usage(self) -> str:
@@ -32,6 +37,10 @@ class Command(NamedTuple):
     @property
     def takes_file(self) -> bool:
         return "FILE" in self.arguments
+
+    @property
+    def options(self) -> list[str]:
+        return sorted(set(re.findall(r"--[a-z][a-z-]*", self.details)))
 
 
 COMMANDS: dict[str, Command] = {}
@@ -44,10 +53,11 @@ def command(
     aliases: tuple[str, ...] = (),
     details: str = "",
     choices: Callable[[], Iterable[str]] = tuple,
+    names: tuple[str, ...] = (),
 ) -> Callable[[Handler], Handler]:
     def register(handler: Handler) -> Handler:
         name, _, arguments = usage.removeprefix(":").partition(" ")
-        COMMANDS[name] = Command(name, arguments, summary, handler, aliases, details, choices)
+        COMMANDS[name] = Command(name, arguments, summary, handler, aliases, details, choices, names)
         return handler
 
     return register
@@ -73,14 +83,22 @@ def run_command(console: Console, line: str) -> None:
     needs_argument = bool(found.arguments) and not found.arguments.startswith("[")
     if (needs_argument and not argument) or (argument and not found.arguments):
         raise Error(f"Usage: {found.usage}" + (f" Type :help {found.name} for more." if found.details else ""))
-    if found.takes_file and (curly := re.search(r"(?:^|[\s=])([“”„‘’])", re.sub(_QUOTED_OR_COMMENT, "_", argument))):
-        raise Error(f'{curly[1]} is a curly quote; type " instead.')
+    if found.takes_file:
+        _refuse_curly_quotes(argument)
     found.handler(console, argument)
 
 
+def _refuse_curly_quotes(argument: str) -> None:
+    """They come from a word processor, and would become part of a file's name."""
+    unquoted = re.sub(_QUOTED_OR_COMMENT, "_", argument)
+    if curly := re.search(r"(?:^|[\s=])([“”„‘’])", unquoted):
+        raise Error(f'{curly[1]} is a curly quote; type " instead.')
+
+
 def _split(line: str) -> tuple[str, str]:
+    """The command's name and its argument, without a comment or a closing semicolon."""
     line = re.sub(_QUOTED_OR_COMMENT, lambda found: found[1] or "", line).strip()
-    if not re.search(r"--delimiter(?:=|\s+);$", line):
+    if not re.search(r"--delimiter(?:=|\s+);$", line):  # There, the semicolon is the value.
         line = line.rstrip("; \t")
     name, *rest = re.split(r"\s+", line.removeprefix(":").lstrip(), maxsplit=1)
     return name, "".join(rest)

@@ -2,8 +2,9 @@
 
 import json
 import re
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from ngqlite import Error
 from ngqlite.errors import suggestion
@@ -15,14 +16,16 @@ from ngqlite_console.running.console import Console
 from ngqlite_grammar import ParseError, parse_expression
 
 _SWITCH = {"on": True, "off": False}
+_Amount = TypeVar("_Amount", int, float)
 
 
 @command(":format [NAME]", f"Print results as {', '.join(FORMATS)}.", choices=lambda: FORMATS)
 def set_format(console: Console, argument: str) -> None:
     name = argument.lower()
     if not name:
-        marks = {console.printer.format: "*"}
-        console.printer.text("\n".join(f"{marks.get(key, ' ')} {key:<9} {FORMATS[key].help}" for key in FORMATS))
+        current = console.printer.format
+        lines = [f"{'*' if key == current else ' '} {key:<9} {known.help}" for key, known in FORMATS.items()]
+        console.printer.text("\n".join(lines))
     elif name in FORMATS:
         console.printer.format = name
     else:
@@ -31,19 +34,24 @@ def set_format(console: Console, argument: str) -> None:
 
 @command(":timing [on|off]", "Print row counts and times after each result.", choices=lambda: _SWITCH)
 def set_timing(console: Console, argument: str) -> None:
-    if not argument:
-        console.printer.text(f"Timing is {'on' if console.printer.timing else 'off'}.")
-    elif argument.lower() in _SWITCH:
-        console.printer.timing = _SWITCH[argument.lower()]
-    else:
-        raise Error(f"Write :timing on or :timing off, not `{argument}'.")
+    console.printer.timing = _switch(console, "timing", argument, console.printer.timing, "Timing is")
+
+
+@command(":notes [on|off]", "Point out likely mistakes, on standard error.", choices=lambda: _SWITCH)
+def set_notes(console: Console, argument: str) -> None:
+    console.printer.shows_notes = _switch(console, "notes", argument, console.printer.shows_notes, "Notes are")
+
+
+@command(":wrap [on|off]", "Fit tables and messages to the terminal's width.", choices=lambda: _SWITCH)
+def set_wrapping(console: Console, argument: str) -> None:
+    console.printer.wraps = _switch(console, "wrap", argument, console.printer.wraps, "Wrapping is")
 
 
 @command(":timeout [SECONDS|off]", "Limit the time that one request may take.", choices=lambda: ["off"])
 def set_timeout(console: Console, argument: str) -> None:
     session = console.session
     if argument:
-        session.timeout = None if argument.lower() == "off" else parse_seconds(argument) or None
+        session.timeout = _limit(argument, parse_seconds)
     else:
         console.printer.text(f"The time limit is {'off' if session.timeout is None else f'{session.timeout:g}s'}.")
 
@@ -52,7 +60,7 @@ def set_timeout(console: Console, argument: str) -> None:
 def set_memory_limit(console: Console, argument: str) -> None:
     session = console.session
     if argument:
-        session.memory_limit = None if argument.lower() == "off" else parse_size(argument) or None
+        session.memory_limit = _limit(argument, parse_size)
     else:
         limit = session.memory_limit
         console.printer.text(f"The memory limit is {'off' if limit is None else size_text(limit)}.")
@@ -79,6 +87,23 @@ def show_parameters(console: Console, argument: str) -> None:
     names = [_known_parameter(console, argument.removeprefix("$"))] if argument else sorted(console.parameters)
     lines = [f"{name} => {to_text(console.parameters[name])}" for name in names]
     console.printer.text("\n".join(lines) or "No parameter is set.")
+
+
+def _switch(console: Console, name: str, argument: str, is_on: bool, subject: str) -> bool:
+    """The setting after the command `name`. Without an argument it stays, and is shown."""
+    if not argument:
+        console.printer.text(f"{subject} {'on' if is_on else 'off'}.")
+        return is_on
+    if argument.lower() not in _SWITCH:
+        raise Error(f"Write :{name} on or :{name} off, not `{argument}'.")
+    return _SWITCH[argument.lower()]
+
+
+def _limit(argument: str, parse: Callable[[str], _Amount]) -> _Amount | None:
+    """Both `off` and zero mean no limit."""
+    if argument.lower() == "off":
+        return None
+    return parse(argument) or None
 
 
 def _known_parameter(console: Console, name: str) -> str:

@@ -6,11 +6,11 @@ from math import isfinite
 from typing import Any, TextIO
 
 from ngqlite.result import Row
+from ngqlite.transfer.formulas import looks_like_formula
 from ngqlite.values import EMPTY, Edge, Path, Vertex, to_text
 from ngqlite_console.output.controls import printable, printable_json
 
 _ROWS_AT_ONCE = 256
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> int:
@@ -40,11 +40,6 @@ def write_json_lines(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -
 def without_formulas(values: Sequence[Any]) -> Row:
     """Put an apostrophe before each string that a spreadsheet would run."""
     return tuple([f"'{value}" if type(value) is str and looks_like_formula(value) else value for value in values])
-
-
-def looks_like_formula(text: str) -> bool:
-    # Text that is already guarded counts too, so that taking one apostrophe off always restores the original.
-    return text.lstrip("' ").startswith(_FORMULA_STARTS)
 
 
 def json_value(value: Any) -> Any:
@@ -95,13 +90,19 @@ def _distinct(columns: Sequence[str]) -> list[str]:
 
 def _write_delimited(columns: Sequence[str], rows: Iterable[Row], out: TextIO, delimiter: str) -> int:
     field = _field_writer(delimiter)
-    write = (lambda line: out.write(printable(line))) if out.isatty() else out.write
+    at_terminal = out.isatty()
+
+    def write(lines: str) -> None:
+        out.write(printable(lines) if at_terminal else lines)
+
     write(delimiter.join(map(field, columns)) + "\n")
     count = 0
     remaining = iter(rows)
     while batch := list(islice(remaining, _ROWS_AT_ONCE)):
-        fields = [_plain_fields(values, delimiter) or map(field, values) for values in zip(*batch, strict=True)]
-        write("\n".join(map(delimiter.join, zip(*fields, strict=True))) + "\n")
+        # A column's values are mostly of one type, so they are converted together and then put back into rows.
+        by_column = [_plain_fields(values, delimiter) or map(field, values) for values in zip(*batch, strict=True)]
+        by_row = zip(*by_column, strict=True)
+        write("\n".join(map(delimiter.join, by_row)) + "\n")
         count += len(batch)
     return count
 

@@ -1,18 +1,24 @@
-"""The answer to EXPLAIN and PROFILE, in nebula-console's forms."""
+"""The answer to EXPLAIN and PROFILE, in nebula-console's forms or as a tree."""
 
 from ngqlite.errors import Error
 from ngqlite.result import Plan, PlanStep
 from ngqlite_console.output.controls import printable
 from ngqlite_console.output.grid import Grid, lay_out
+from ngqlite_console.output.plan_tree import plan_tree
 
 _COLUMNS = ("id", "name", "dependencies", "profiling data", "operator info")
 # Inside a record's label these characters are structure, and an ampersand starts an entity.
 _DOT_ESCAPES = str.maketrans({"\n": "\\l", "&": "&amp;", **{mark: f"\\{mark}" for mark in '\\"{}|<>'}})
 
 
-def plan_text(plan: Plan, format: str | None = None) -> str:
-    """The plan in `format`, or else in the one that its statement asked for. No line break ends it."""
+def plan_text(plan: Plan, format: str | None = None, width: int | None = None) -> str:
+    """The plan in `format`, or else in the one that its statement asked for. No line break ends it.
+
+    Only a tree is fitted to `width`.
+    """
     match (format or plan.format or "row").lower():
+        case "tree":
+            return plan_tree(plan, width)
         case "row":
             return _row_table(plan)
         case "tck":
@@ -20,7 +26,7 @@ def plan_text(plan: Plan, format: str | None = None) -> str:
         case "dot" | "dot:struct":  # They differ only in how they draw branches, which a `Plan` does not have.
             return _dot_table(plan)
         case unknown:
-            raise Error(f"Unknown plan format `{unknown}'. The formats are row, dot, dot:struct and tck.")
+            raise Error(f"Unknown plan format `{unknown}'. The formats are tree, row, dot, dot:struct and tck.")
 
 
 def plan_dot(plan: Plan) -> str:

@@ -7,12 +7,13 @@ from typing import TextIO
 
 from ngqlite import Error, Result, Stream
 from ngqlite_console.output import FORMATS, plan_text, printable
+from ngqlite_console.output.errors import error_line, error_place
 from ngqlite_console.output.units import duration_text
+from ngqlite_console.output.wrapping import screen_width, wrap_message
 from ngqlite_grammar import Piece
 
 SUCCEEDED = "Execution succeeded"
 NOTE_MARK = "[NOTE]: "
-_EXCERPT_WIDTH = 76
 
 
 class Printer:
@@ -25,6 +26,8 @@ class Printer:
         self.echoes = False
         self.safe_csv = False
         self.shows_notes = False
+        self.wraps = True
+        """At a terminal, tables and messages are fitted to its width."""
         self.quiet = False
         """Nothing but errors is printed."""
         self.locates = True
@@ -40,6 +43,7 @@ class Printer:
                 self._write_result(out, result, elapsed_us, format_name or self.format)
         elif self.timing or not self._is_machine():
             self.status(SUCCEEDED + self._time_spent(result.latency_us, elapsed_us))
+        self.notes(result.notes)
 
     def stream(self, stream: Stream, started: float) -> None:
         """Print rows in a machine format as the engine computes them."""
@@ -51,17 +55,19 @@ class Printer:
                 count = self._write_rows(out, stream.columns, stream, self.format)
         elapsed_us = microseconds_since(started)
         if self.timing:
-            self._owes_blank_line &= count is None
+            if stream.columns:
+                self._owes_blank_line = False  # The count belongs to the rows above it.
             self.status(_summary(count) + self._time_spent(elapsed_us, elapsed_us))
         if stream.plan:
-            self.status(plan_text(stream.plan))
+            self._remark(plan_text(stream.plan, width=self._width(self.out)), wraps=False)
+        self.notes(stream.notes)
 
     def text(self, text: str) -> None:
         """An answer that was asked for, such as help."""
         if not self.quiet:
             with self._paged() as out:
                 self._begin_block(out)
-                out.write(printable(text) + "\n")
+                out.write(self._fitted(printable(text), self.out) + "\n")
 
     def lines(self, lines: Iterable[str]) -> None:
         """Text of any length that a program may read, so only a terminal gets it changed."""
@@ -84,13 +90,17 @@ class Printer:
         """Hints at likely mistakes. They go to standard error, so that a script's output keeps its bytes."""
         if self.shows_notes and not self.quiet:
             for note in notes:
-                self.out.flush()
-                self.err.write(f"{NOTE_MARK}{printable(note)}\n")
-                self.err.flush()
+                self.warn(NOTE_MARK + note)
+
+    def warn(self, message: str) -> None:
+        """A line on standard error, whatever the format and the settings."""
+        self.out.flush()
+        self.err.write(self._fitted(printable(message), self.err) + "\n")
+        self.err.flush()
 
     def echo(self, piece: Piece) -> None:
         if self.echoes and not self.quiet:
-            self.status("nebula> " + piece.text.strip().replace("\n", "\n        "))
+            self._remark(printable("nebula> " + piece.text.strip().replace("\n", "\n        ")), wraps=False)
             self._owes_blank_line = False
 
     def error(self, error: Error, piece: Piece, origin: str | None) -> None:
@@ -98,7 +108,7 @@ class Printer:
         self._remark(error_line(error))
         self.out.flush()
         if self.locates:
-            self.err.write(_place(error, piece, origin))
+            self.err.write(error_place(error, piece, origin, self._width(self.err)))
             self.err.flush()
 
     def end_block(self) -> None:
@@ -115,17 +125,26 @@ class Printer:
         return self.pager() if self.pager else nullcontext(self.out)
 
     def _begin_block(self, out: TextIO) -> None:
+        """A blank line stands between two answers, and none after the last."""
         if self._owes_blank_line:
             out.write("\n")
         self._owes_blank_line = True
 
-    def _remark(self, line: str) -> None:
+    def _width(self, stream: TextIO) -> int | None:
+        """Asked anew each time, since the window may have been resized."""
+        return screen_width(stream) if self.wraps else None
+
+    def _fitted(self, message: str, stream: TextIO) -> str:
+        return wrap_message(message, self._width(stream))
+
+    def _remark(self, text: str, *, wraps: bool = True) -> None:
         if self._is_machine() and not self.at_terminal:
             self.out.flush()
-            self.err.write(line + "\n")
+            stream = self.err
         else:
             self._begin_block(self.out)
-            self.out.write(line + "\n")
+            stream = self.out
+        stream.write((self._fitted(text, stream) if wraps else text) + "\n")
 
     def _write_result(self, out: TextIO, result: Result, elapsed_us: int, format_name: str) -> None:
         machine = FORMATS[format_name].machine
@@ -134,16 +153,18 @@ class Printer:
         if remarks is out:
             self._begin_block(out)
         count = self._write_rows(out, result.columns, result.rows, format_name) if result.columns else None
-        if self.timing or not (count or machine):
+        needs_summary = not machine and not count  # Without one, an empty result would show as nothing.
+        if self.timing or needs_summary:
             remarks.write(_summary(count) + self._time_spent(result.latency_us, elapsed_us) + "\n")
         if result.comment:
-            remarks.write(f"[WARNING]: {printable(result.comment)}\n")
+            remarks.write(self._fitted(f"[WARNING]: {printable(result.comment)}", self.out) + "\n")
         if result.plan:
             spent = f" (optimize time {result.plan.optimize_us} us)" if self.timing else ""
-            remarks.write(f"\nExecution Plan{spent}\n\n{plan_text(result.plan)}\n")
+            plan = plan_text(result.plan, width=self._width(self.out))
+            remarks.write(f"\nExecution Plan{spent}\n\n{plan}\n")
 
     def _write_rows(self, out: TextIO, columns: list[str], rows: Iterable[tuple[object, ...]], format_name: str) -> int:
-        return FORMATS[format_name].write(columns, rows, out, safe_csv=self.safe_csv)
+        return FORMATS[format_name].write(columns, rows, out, safe_csv=self.safe_csv, width=self._width(self.out))
 
     def _time_spent(self, engine_us: int, elapsed_us: int) -> str:
         return f" (time spent {duration_text(engine_us)}/{duration_text(elapsed_us)})" if self.timing else ""
@@ -153,34 +174,7 @@ def microseconds_since(started: float) -> int:
     return round((time.perf_counter() - started) * 1_000_000)
 
 
-def error_line(error: Error) -> str:
-    return f"[ERROR ({error.code})]: {printable(str(error))}"
-
-
 def _summary(row_count: int | None) -> str:
     if row_count is None:
         return SUCCEEDED
     return f"Got {row_count} rows" if row_count else "Empty set"
-
-
-def _place(error: Error, piece: Piece, origin: str | None) -> str:
-    """The file and line of an error, the text there, and a caret if the error has a position."""
-    lines = piece.text.split("\n")
-    if error.position is None:
-        return (
-            printable(f"{origin}:{piece.line}: {_cut_end(lines[0].strip(), _EXCERPT_WIDTH)}") + "\n" if origin else ""
-        )
-    from wcwidth import wcswidth
-
-    _, line_number, column = error.position
-    line = lines[min(line_number, len(lines)) - 1].replace("\t", " ")
-    before, after = line[: column - 1], line[column - 1 :]
-    if len(line) > _EXCERPT_WIDTH and len(before) > _EXCERPT_WIDTH // 2:
-        before = "..." + before[-_EXCERPT_WIDTH // 2 :]
-    before, after = printable(before), printable(_cut_end(after, _EXCERPT_WIDTH - len(before)))
-    heading = printable(f"{origin}:{piece.line + line_number - 1}:{column}:") + "\n" if origin else ""
-    return f"{heading}  {before}{after}\n  {' ' * wcswidth(before)}^\n"
-
-
-def _cut_end(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: max(width - 3, 1)] + "..."

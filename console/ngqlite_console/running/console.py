@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ngqlite import CancelledError, Error, Result, Session
 from ngqlite_console.output import FORMATS
 from ngqlite_console.output.printer import Printer, microseconds_since
+from ngqlite_console.running.habits import refuse_foreign_command
 from ngqlite_console.running.interrupts import Interrupts
+from ngqlite_console.running.plan_format import asking_for_tree
 from ngqlite_grammar import Piece
 
 
@@ -48,15 +51,32 @@ class Console:
         self.sleeps = True
         self.encoding: str | None = None
         self.open_scripts: list[str] = []
+        self.is_interactive = False
         self.failed = False
 
     def open(self, target: str | None) -> None:
         """Move to another database. If it cannot be opened, this one stays."""
+        if self.session.in_transaction:
+            raise Error("A transaction is open. End it with COMMIT or ROLLBACK before you leave this database.")
         previous, self.session = self.session, self._connect(target)
         previous.close()
 
     def close(self) -> None:
-        self.session.close()
+        try:
+            self.roll_back_unfinished("The console" if self.is_interactive else "The script")
+        finally:
+            self.session.close()
+
+    def roll_back_unfinished(self, what_ended: str) -> bool:
+        """Roll back the open transaction and say so. Returns whether there was one."""
+        if not self.session.in_transaction:
+            return False
+        self.failed = True
+        with suppress(Error):  # A session that is lost has been rolled back by its server.
+            self.session.execute("ROLLBACK")
+        with suppress(OSError):  # The terminal or the pipe may be gone.
+            self.printer.warn(f"{what_ended} ended without COMMIT, so its open transaction was rolled back.")
+        return True
 
     def run(self, piece: Piece, origin: str | None) -> None:
         """Run a statement or a command, and print its answer or its error."""
@@ -80,9 +100,19 @@ class Console:
             raise Bail
 
     def _run_statement(self, text: str) -> None:
+        refuse_foreign_command(text)
         format_name = None
-        if (bare := text.rstrip("; \t\n")).endswith("\\G"):
-            text, format_name = bare[:-2], "vertical"
+        bare = text.rstrip("; \t\n")
+        if bare.endswith("\\G"):
+            text, format_name = bare.removesuffix("\\G"), "vertical"
+        # A plan that is saved to a file is the same wherever the console runs.
+        if self.printer.at_terminal and not self.captures.keys() & {"plan", "dot"}:
+            with asking_for_tree(self.session, text) as request:
+                self._send(request, format_name)
+        else:
+            self._send(text, format_name)
+
+    def _send(self, text: str, format_name: str | None) -> None:
         if self.repeats > 1:
             self._repeat(text, format_name)
         elif FORMATS[format_name or self.printer.format].machine and self._can_stream():
@@ -114,7 +144,7 @@ class Console:
 
     def _execute(self, text: str) -> Result:
         if self.session.is_remote:
-            from ngqlite_console.transfer import execute_waiting
+            from ngqlite.transfer.waiting import execute_waiting
 
             # A skipped :sleep was there for a cluster's schema changes to arrive.
             return execute_waiting(self.session, text, self.parameters, retries=not self.sleeps)

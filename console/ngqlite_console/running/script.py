@@ -4,13 +4,12 @@ import io
 import os
 import select
 import stat
-from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from ngqlite import Error
-from ngqlite_console.encoding import read_blocks, read_lines
-from ngqlite_console.running.console import Console
+from ngqlite.transfer.reading.encoding import read_blocks, read_lines
+from ngqlite_console.running.console import Bail, Console
 from ngqlite_console.running.write_group import WriteGroup
 from ngqlite_grammar import split_script
 
@@ -35,11 +34,23 @@ def run_file(console: Console, path: str) -> None:
         file.close()
 
 
+def source_file(console: Console, path: str) -> None:
+    """Run a script on behalf of another, or of the prompt. It may join their transaction, but not leave them its own."""
+    was_in_transaction = console.session.in_transaction
+    try:
+        run_file(console, path)
+    finally:
+        rolled_back = not was_in_transaction and console.roll_back_unfinished(f"The script {path}")
+    if rolled_back and console.bails:
+        raise Bail
+
+
 def run_stream(console: Console, file: io.FileIO, origin: str) -> None:
     if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
         # A file that turns out to be in another encoding should not be half run.
         start = file.tell()
-        deque(read_blocks(file, console.encoding, origin), maxlen=0)
+        for _ in read_blocks(file, console.encoding, origin):
+            pass
         file.seek(start)
     writes = WriteGroup(console, origin)
     stream = io.BufferedReader(_Input(file, before_waiting=writes.run))
@@ -48,12 +59,15 @@ def run_stream(console: Console, file: io.FileIO, origin: str) -> None:
 
 def load_file(console: Console, path: str) -> None:
     """Run a script for its effect alone: it prints nothing, skips `:sleep`, and raises `Bail` at its first error."""
-    settings = console.bails, console.sleeps, console.printer.quiet, console.captures, console.repeats
-    console.bails, console.sleeps, console.printer.quiet, console.captures, console.repeats = True, False, True, {}, 1
+    bails, sleeps, quiet = console.bails, console.sleeps, console.printer.quiet
+    captures, repeats = console.captures, console.repeats
+    console.bails, console.sleeps, console.printer.quiet = True, False, True
+    console.captures, console.repeats = {}, 1  # These wait for the user's own next statement.
     try:
-        run_file(console, path)
+        source_file(console, path)
     finally:
-        console.bails, console.sleeps, console.printer.quiet, console.captures, console.repeats = settings
+        console.bails, console.sleeps, console.printer.quiet = bails, sleeps, quiet
+        console.captures, console.repeats = captures, repeats
 
 
 def _run_lines(console: Console, lines: Iterable[str], writes: WriteGroup) -> None:

@@ -2,6 +2,7 @@
 
 Statements are collected first and run later, so the transaction is never open while the script waits for input.
 Nothing is printed before the commit: a write reported as done is on disk.
+Inside the user's own transaction nothing is grouped, and nothing that could start or end one joins a group.
 """
 
 import re
@@ -18,7 +19,8 @@ _MAX_SECONDS = 0.5  # Other writers wait this long at most.
 
 _WRITE = r"(?:insert|upsert|update|delete)\s"
 _STARTS_WRITE = re.compile(rf"(?i)\s*{_WRITE}")
-_HOLDS_OTHER_STATEMENT = re.compile(rf"(?i);\s*+(?!{_WRITE}|$|//|#|--)")
+# A semicolon that is followed by anything but a write or a last comment. One in a string only costs the grouping.
+_HOLDS_OTHER_STATEMENT = re.compile(rf"(?i);\s*+(?!{_WRITE}|(?:(?://|#|--).*+\s*+)?\Z)")
 
 _Outcome = tuple[Result, int] | Error
 
@@ -32,13 +34,10 @@ class WriteGroup:
 
     def take(self, piece: Piece) -> bool:
         """Keep `piece` for the next commit, if it is a plain write."""
-        console, text = self._console, piece.text
-        if console.session.is_remote or console.captures or console.repeats > 1:
-            return False
-        if not _STARTS_WRITE.match(text) or _HOLDS_OTHER_STATEMENT.search(text) or "\\G" in text[-8:]:
+        if not self._can_group() or not _is_plain_write(piece.text):
             return False
         self._waiting.append(piece)
-        self._characters += len(text)
+        self._characters += len(piece.text)
         if len(self._waiting) >= _MAX_STATEMENTS or self._characters >= _MAX_CHARACTERS:
             self.run()
         return True
@@ -48,9 +47,16 @@ class WriteGroup:
         pieces, self._waiting, self._characters = self._waiting, [], 0
         while pieces:
             done = self._run_together(pieces) if len(pieces) > 1 else 0
-            if not done:
+            if done == 0:
                 self._console.run(pieces[0], self.origin)
-            del pieces[: done or 1]
+                done = 1
+            del pieces[:done]
+
+    def _can_group(self) -> bool:
+        console = self._console
+        if console.session.is_remote or console.session.in_transaction:
+            return False
+        return not console.captures and console.repeats == 1
 
     def _run_together(self, pieces: list[Piece]) -> int:
         """Returns how many of `pieces` were run: none if no transaction could start."""
@@ -74,17 +80,24 @@ class WriteGroup:
             with console.session.transaction():
                 deadline = time.perf_counter() + _MAX_SECONDS
                 for piece in pieces:
-                    outcomes.append(outcome := self._attempt(piece))
+                    outcome = self._attempt(piece)
+                    outcomes.append(outcome)
                     stops = console.interrupts.pending or (console.bails and isinstance(outcome, Error))
                     if stops or time.perf_counter() > deadline:
                         break
-        except Error as lost:
+        except Error as lost:  # The commit failed, and with it every write that had seemed to succeed.
             return [outcome if isinstance(outcome, Error) else lost for outcome in outcomes]
         return outcomes
 
     def _attempt(self, piece: Piece) -> _Outcome:
         started = time.perf_counter()
         try:
-            return self._console.session.execute(piece.text, self._console.parameters), microseconds_since(started)
+            result = self._console.session.execute(piece.text, self._console.parameters)
         except Error as error:
             return error
+        return result, microseconds_since(started)
+
+
+def _is_plain_write(text: str) -> bool:
+    is_vertical = text.rstrip("; \t\n").endswith("\\G")
+    return bool(_STARTS_WRITE.match(text)) and not _HOLDS_OTHER_STATEMENT.search(text) and not is_vertical

@@ -8,14 +8,14 @@ from prompt_toolkit.completion import CompleteEvent, Completer, Completion, Path
 from prompt_toolkit.document import Document
 
 from ngqlite.functions import all_aggregates, all_functions
-from ngqlite_console.commands import all_commands, find_command
+from ngqlite_console.commands import Command, all_commands, find_command
 from ngqlite_console.shell.context import Fit, what_fits
 from ngqlite_console.shell.names import Names
 from ngqlite_grammar import KEYWORDS, quote_name
 
 # Past this, the text was pasted rather than typed, and reading it at each key would lag.
 _LONGEST_TEXT = 4_000
-_IMPORT_TARGET = re.compile(r"""(?i)(?:"[^"]*"|'[^']*'|[^\s"']\S*)\s+(?:(tag|edge)\s+)?(\S*)""")
+_NAME_AFTER_FILE = re.compile(r"""(?i)(?:"[^"]*"|'[^']*'|[^\s"']\S*)\s+(?:(tag|edge)\s+)?(\S*)""")
 
 
 class NgqlCompleter(Completer):
@@ -59,22 +59,32 @@ class NgqlCompleter(Completer):
         if command is None:
             return []
         if command.takes_file:
-            if command.name == "import" and (target := _IMPORT_TARGET.fullmatch(argument)):
-                kinds = (target[1].lower(),) if target[1] else ("tag", "edge")
-                return self._in_statement(Fit(target[2], kinds=kinds), with_keywords=False)
-            files = PathCompleter(expanduser=True, file_filter=str.isprintable)
-            found = files.get_completions(Document(argument.lstrip("\"'")), event)
-            return (_quoted(argument, file) for file in found)
-        if command.name == "schema":
-            return self._in_statement(Fit(argument, kinds=("tag", "edge")), with_keywords=False)
+            return self._in_file_command(command, argument, event)
+        if command.names:
+            return self._in_statement(Fit(argument, kinds=command.names), with_keywords=False)
         return _completions(argument, [(choice, "") for choice in command.choices()])
+
+    def _in_file_command(self, command: Command, argument: str, event: CompleteEvent) -> Iterable[Completion]:
+        last_word = argument.rpartition(" ")[2]
+        if command.options and last_word.startswith("-"):
+            return _completions(last_word, [(option, "") for option in command.options])
+        if command.names and (after_file := _NAME_AFTER_FILE.fullmatch(argument)):
+            kind, typed = after_file.groups()
+            kinds = (kind.lower(),) if kind else command.names
+            return self._in_statement(Fit(typed, kinds=kinds), with_keywords=False)
+        files = PathCompleter(expanduser=True, file_filter=str.isprintable)
+        found = files.get_completions(Document(argument.lstrip("\"'")), event)
+        return (_quoted(argument, file) for file in found)
 
 
 def _quoted(typed: str, file: Completion) -> Completion:
     """A name with spaces gets quotes. A folder's stay open, for the rest of the path."""
     path = typed.lstrip("\"'") + file.text
-    quote = typed[0] if typed.startswith(("'", '"')) else '"' * (" " in path)
-    if not quote:
+    if typed.startswith(("'", '"')):
+        quote = typed[0]
+    elif " " in path:
+        quote = '"'
+    else:
         return file
     end = "/" if file.display_text.endswith("/") else quote
     return Completion(quote + path + end, -len(typed), display=file.display)

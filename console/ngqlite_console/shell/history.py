@@ -6,6 +6,9 @@ from pathlib import Path
 
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
+from ngqlite import Error, Session
+from ngqlite_console.files import check_not_database
+
 # Generous on purpose: a mistyped statement holds the password too.
 _SECRET = re.compile(r"(?i)\bpass(?:word|wd)|\b(?:create|alter)[\s\\]+user\b|\bsign[\s\\]+in\b|://[^/\s]*@")
 
@@ -21,12 +24,13 @@ class _PrivateHistory(FileHistory):
             return
 
 
-def open_history() -> History:
+def open_history(session: Session) -> History:
     """Where no file can be kept, the history lasts for this session only."""
     try:
         path = _history_path()
+        check_not_database(str(path), session)
         _create_private(path)
-    except (OSError, RuntimeError):
+    except (OSError, RuntimeError, Error):
         return InMemoryHistory()
     return _PrivateHistory(path)
 

@@ -20,6 +20,8 @@ class Names:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._answers: dict[str, list[Row]] = {}
+        self.lost_transaction: Error | None = None
+        """A server says only once that it rolled an idle transaction back, and may say it to one of these requests."""
 
     def of_kind(self, kind: str) -> list[str]:
         return [row[0] for row in self._ask(_LISTINGS[kind])]
@@ -31,8 +33,14 @@ class Names:
 
     def _ask(self, statement: str) -> list[Row]:
         if statement not in self._answers:
-            try:
-                self._answers[statement] = self._session.execute(statement).rows
-            except Error:  # No space is chosen, or the user may not look: there is nothing to offer.
-                self._answers[statement] = []
+            self._answers[statement] = self._fetch(statement)
         return self._answers[statement]
+
+    def _fetch(self, statement: str) -> list[Row]:
+        was_in_transaction = self._session.in_transaction
+        try:
+            return self._session.execute(statement).rows
+        except Error as error:
+            if was_in_transaction and not self._session.in_transaction:
+                self.lost_transaction = error
+            return []  # Most often no space is chosen, or the user may not look: there is nothing to offer.

@@ -13,9 +13,11 @@ from prompt_toolkit.output import ColorDepth, create_output
 from prompt_toolkit.styles import Style
 
 from ngqlite import Session
-from ngqlite_console.commands.database import describe_database
+from ngqlite_console.commands.database import describe_database, enter_only_space
 from ngqlite_console.lexer import NgqlLexer
 from ngqlite_console.output import printable
+from ngqlite_console.output.errors import error_line
+from ngqlite_console.output.wrapping import screen_width, wrap_message
 from ngqlite_console.running.console import Console, Quit
 from ngqlite_console.running.script import run_text
 from ngqlite_console.shell.completer import NgqlCompleter
@@ -25,6 +27,7 @@ from ngqlite_console.shell.names import Names
 from ngqlite_console.shell.pager import paged
 
 _PROMPT = "nebula> "
+_PROMPT_IN_TRANSACTION = "nebula*> "
 # What people bring from other shells.
 _CALLS_FOR_HELP = ("help", "?", "\\?", "\\h", ".help")
 
@@ -49,26 +52,47 @@ _STYLE = Style.from_dict(
 
 
 def interact(console: Console) -> None:
-    printer = console.printer
+    console.is_interactive = True
     if sys.stdout.isatty():
-        printer.pager = partial(paged, sys.stdout)
-    _tell("Welcome to ngqlite.")
-    _tell(f"You are in {describe_database(console.session)}.")
-    _tell("Type :help for help, :play basketballplayer for sample data, and Ctrl-D to leave.\n")
-    prompt = _new_prompt()
+        console.printer.pager = partial(paged, sys.stdout)
+    enter_only_space(console.session)
+    _greet(console.session)
+    prompt = _new_prompt(console.session)
     while True:
         try:
             console.interrupts.forget()
-            text = prompt.prompt(
-                completer=NgqlCompleter(Names(console.session), console.parameters),
-                bottom_toolbar=_toolbar(console.session),
-            )
-            _run(console, text)
+            _run(console, _read(prompt, console))
         except KeyboardInterrupt:
             continue
         except (EOFError, Quit):
+            console.roll_back_unfinished("The console")
             _tell("Bye!")
             return
+
+
+def _greet(session: Session) -> None:
+    space = f", in the space {session.space}" if session.space else ""
+    _tell("Welcome to ngqlite.")
+    _tell(f"You are in {describe_database(session)}{space}.")
+    _tell("Type :help for help, :play basketballplayer for sample data, Ctrl-D to leave.\n")
+
+
+def _read(prompt: PromptSession[str], console: Console) -> str:
+    """The text to run: none if it was typed for a transaction that has ended meanwhile."""
+    session = console.session
+    names = Names(session)
+    sign = _PROMPT_IN_TRANSACTION if session.in_transaction else _PROMPT
+    try:
+        text = prompt.prompt(
+            [("class:prompt", sign)],
+            prompt_continuation=" " * len(sign),
+            completer=NgqlCompleter(names, console.parameters),
+            bottom_toolbar=_toolbar(session),
+        )
+    finally:
+        if names.lost_transaction is not None:
+            _tell(error_line(names.lost_transaction) + "\n")
+    return text if names.lost_transaction is None else ""
 
 
 def _run(console: Console, text: str) -> None:
@@ -81,16 +105,14 @@ def _run(console: Console, text: str) -> None:
     console.printer.end_block()
 
 
-def _new_prompt() -> PromptSession[str]:
+def _new_prompt(session: Session) -> PromptSession[str]:
     return PromptSession(
-        [("class:prompt", _PROMPT)],
         multiline=True,
-        prompt_continuation=" " * len(_PROMPT),
         lexer=PygmentsLexer(NgqlLexer),
         style=_STYLE,
         include_default_pygments_style=False,
         color_depth=ColorDepth.MONOCHROME if os.environ.get("NO_COLOR") else None,
-        history=open_history(),
+        history=open_history(session),
         auto_suggest=AutoSuggestFromHistory(),
         key_bindings=key_bindings(),
         input_processors=[
@@ -108,9 +130,12 @@ def _new_prompt() -> PromptSession[str]:
 def _toolbar(session: Session) -> str:
     place = session.location or "scratch"
     database = place if session.is_remote else os.path.basename(place)
-    return printable(f" {session.user} | database: {database} | space: {session.space or '(none)'}")
+    # First, so that a narrow screen does not cut it off.
+    transaction = " transaction open |" if session.in_transaction else ""
+    return printable(f"{transaction} {session.user} | database: {database} | space: {session.space or '(none)'}")
 
 
 def _tell(text: str) -> None:
     """Words for the person at the terminal, even if results are redirected."""
-    print(printable(text), file=sys.stdout if sys.stdout.isatty() else sys.stderr, flush=True)
+    screen = sys.stdout if sys.stdout.isatty() else sys.stderr
+    print(wrap_message(printable(text), screen_width(screen)), file=screen, flush=True)
