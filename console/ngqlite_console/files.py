@@ -13,7 +13,6 @@ _NOT_DATABASES = {
     r"\w+://.*|(?:[\w.-]*:|\[.*\]:)?\d+": "A server is named as nebula://HOST:PORT, and `ngqlite serve' takes --port.",
     r"serve|test": "`serve' and `test' come first, before any flag.",
     r"help|version": "Did you mean --help or --version?",
-    r":memory:": "Leave the name out for a scratch database.",
     r".*\.ngql": "A script is run with -f or :source.",
     r"(?:show|use|create|match|go|fetch|lookup|insert|yield|return)\s[^.]*|.*;.*": "A statement is run with -e.",
 }
@@ -28,9 +27,9 @@ def path_of(argument: str) -> str:
     return os.path.expanduser(argument)
 
 
-def check_meant_as_database(path: str) -> None:
+def check_meant_as_database(path: str | None) -> None:
     """A missing file is created, so after a slip the writes would succeed, in the wrong place."""
-    if os.path.exists(path) or os.path.isabs(path) or path.startswith("./"):
+    if path is None or os.path.exists(path) or os.path.isabs(path) or path.startswith("./"):
         return
     for form, hint in _NOT_DATABASES.items():
         if re.fullmatch(form, path, re.IGNORECASE):

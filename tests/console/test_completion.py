@@ -76,7 +76,7 @@ def offered(session, text, *, tab=False):
         ("YIELD $w", {"$who"}),
         (":sch", {":schema"}),
         (":format j", {"json", "jsonl"}),
-        (":play ", {"basketballplayer"}),
+        (":play n", {"nba", "nebula/nba", "nebula/basketballplayer"}),
         (":help upsert e", {"UPSERT EDGE"}),
     ],
 )

@@ -27,13 +27,14 @@ def response(body, status="200 OK", length=None):
 
 
 @pytest.fixture(autouse=True)
-def our_own_file(monkeypatch):
+def our_own_file(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     for name in data_sets.SHA256:
         monkeypatch.setitem(data_sets.SHA256, name, hashlib.sha256(SCRIPT).hexdigest())
 
 
 @pytest.fixture
-def mock(no_downloads, monkeypatch):
+def mock(monkeypatch):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.response = [], response(SCRIPT)
         monkeypatch.setenv("NGQLITE_DATA_URL", f"http://127.0.0.1:{server.server_port}/data/")

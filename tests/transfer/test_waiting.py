@@ -2,17 +2,16 @@
 
 import io
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 import ngqlite
 from ngqlite.transfer import waiting
 from ngqlite.transfer.waiting import execute_waiting
+from ngqlite_console.cli.consoles import console_on
 from ngqlite_console.commands.transfer import import_command
-from ngqlite_console.console import Console
 from ngqlite_console.output.printer import Printer
-from ngqlite_console.script import run_text
+from ngqlite_console.running.script import run_text
 
 NO_SCHEMA = "SemanticError: No schema found for `t'"
 
@@ -98,7 +97,7 @@ def test_an_import_checks_the_whole_file_first_and_then_waits(cluster, tmp_path)
 )
 def test_the_console_waits_in_an_import_and_in_place_of_sleep(cluster, sleeps, format, line, waits):
     Path("u.csv").write_text("vid\n1\n")
-    shell = Console(SimpleNamespace(open=lambda _: cluster), None, Printer(io.StringIO(), io.StringIO()))
+    shell = console_on(cluster, Printer(io.StringIO(), io.StringIO()))
     shell.sleeps, shell.printer.format = sleeps, format
     run_text(shell, "CREATE TAG u()", None)
     cluster.refusals = ["SemanticError: No schema found for `u'"] * 2

@@ -23,7 +23,7 @@ class Connector:
         if remote:
             _await_server(str(target), flags.timeout)
         else:
-            check_database_name(target)
+            check_meant_as_database(target)
         password = self._password(target) if remote or flags.user != "root" else None
         try:
             session = connect(
@@ -62,11 +62,6 @@ class Connector:
         if given is not None and self._flags.database in (target, None):
             return given
         return _ask_password(self._flags.user)
-
-
-def check_database_name(path: str | None) -> None:
-    if path not in (None, ":memory:"):
-        check_meant_as_database(str(path))
 
 
 def _ask_password(user: str) -> str:

@@ -13,9 +13,9 @@ from ngqlite.embedded import connect_embedded
 from ngqlite.wire.client import DEFAULT_PORT, Address
 from ngqlite.wire.limits import Limits
 from ngqlite.wire.server import Server
-from ngqlite_console.cli.connection import check_database_name
 from ngqlite_console.cli.flags import add_engine_flags, new_parser, read_as_go_does, strictness
 from ngqlite_console.cli.init_scripts import run_init_scripts
+from ngqlite_console.files import check_meant_as_database
 from ngqlite_console.output.units import parse_seconds, parse_size, size_text
 
 _WEEK_SECONDS = 604800
@@ -71,7 +71,7 @@ def main(argv: list[str]) -> int:
     flags = parser.parse_args(list(read_as_go_does(parser, argv)))
     if (flags.tls_key or flags.tls_client_ca) and not flags.tls_cert:
         parser.error("--tls-key and --tls-client-ca need --tls-cert")
-    check_database_name(flags.database)
+    check_meant_as_database(flags.database)
     tls = _tls_context(flags) if flags.tls_cert else None
     limits = Limits(*(getattr(flags, name) for name in Limits._fields))
     logging.basicConfig(format="%(asctime)s %(message)s", stream=sys.stderr)

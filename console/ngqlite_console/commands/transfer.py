@@ -13,9 +13,9 @@ from ngqlite.transfer.loading import job
 from ngqlite.transfer.reading.source import Progress
 from ngqlite.transfer.request import Request
 from ngqlite_console.commands.registry import command
-from ngqlite_console.console import Console
 from ngqlite_console.files import check_not_database, path_of, writing
 from ngqlite_console.output import printable
+from ngqlite_console.running.console import Console
 
 _SYNTAX = ":import FILE [TAG|EDGE] NAME [FIELD=COLUMN ...] [OPTION ...]"
 IMPORT_USAGE = f"""{_SYNTAX}
@@ -59,6 +59,7 @@ _WORD = rf"""(?:({_QUOTED}|[^\s='"`][^\s=]*)=)?({_QUOTED}|[^\s'"`]\S*)(?:\s+|$)"
     ":import FILE ...",
     "Load a CSV, TSV or JSON Lines file into a tag or an edge type, all or nothing.",
     details=IMPORT_USAGE,
+    names=("tag", "edge"),
 )
 def import_file(console: Console, argument: str) -> None:
     printer = console.printer

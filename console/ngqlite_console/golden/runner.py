@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ngqlite import Error
+from ngqlite.transfer.reading.encoding import EncodingError, read_lines
 from ngqlite_console.cli.connection import Connector
+from ngqlite_console.cli.consoles import open_console
 from ngqlite_console.cli.flags import add_connection_flags, add_script_flags, new_parser, parse_flags
 from ngqlite_console.commands.scripts import LOADED
-from ngqlite_console.console import Bail, Console, Quit
-from ngqlite_console.encoding import EncodingError, read_lines
 from ngqlite_console.files import writing
 from ngqlite_console.golden.compare import is_error, same_output
 from ngqlite_console.golden.transcript import Example, find_examples
 from ngqlite_console.output import printable
 from ngqlite_console.output.printer import SUCCEEDED, Printer
-from ngqlite_console.script import load_file, run_text
+from ngqlite_console.running.console import Bail, Console, Quit
+from ngqlite_console.running.script import load_file, run_text
 
 
 class Outcome(NamedTuple):
@@ -89,7 +90,7 @@ def _check_file(path: str, connector: Connector, flags: Namespace) -> bool:
 
 def _run(examples: list[Example], connector: Connector, flags: Namespace) -> list[Outcome]:
     screen = io.StringIO()
-    with closing(Console(connector, flags.database, Printer(screen, screen))) as console, console.interrupts:
+    with closing(open_console(connector, flags.database, Printer(screen, screen))) as console, console.interrupts:
         console.encoding = flags.encoding
         console.sleeps = not flags.no_sleep
         for script in flags.init:

@@ -35,7 +35,7 @@ def run_file(console: Console, path: str) -> None:
 
 
 def source_file(console: Console, path: str) -> None:
-    """Run a script on behalf of another, or of the prompt. It may join their transaction, but not leave them its own."""
+    """Run a script for another, or for the prompt. It may join their transaction, but not leave them its own."""
     was_in_transaction = console.session.in_transaction
     try:
         run_file(console, path)
