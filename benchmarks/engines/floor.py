@@ -1,11 +1,12 @@
-"""The floor: hand-written SQL on ngqlite's own tables, through Python's sqlite3 and as durable."""
+"""The floor: hand-written SQL on ngqlite's own tables, through APSW and as durable."""
 
 import json
-import sqlite3
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import apsw
 
 import ngqlite
 from benchmarks.engines.base import Engine, Idiom, Rows
@@ -14,8 +15,8 @@ from benchmarks.graph import Graph, Vid, read_rows
 from benchmarks.workloads import MAX_PATH_STEPS, Arguments, Workload
 from ngqlite.storage.file.catalog_rows import CatalogCache
 from ngqlite.storage.file.layout import column_name, index_definitions, table_name
-from ngqlite.storage.file.link import Link
 from ngqlite.storage.file.partition import partitioner
+from ngqlite.storage.file.sqlite import SQLiteConnection
 
 _PRAGMAS = (
     "synchronous = FULL",
@@ -62,9 +63,9 @@ class Floor(Engine):
     name = "SQL floor"
 
     def __init__(self, path: Path) -> None:
-        link = Link(path, "mode=ro")
-        space = CatalogCache().read(link).spaces["bench"]
-        link.close()
+        reader = SQLiteConnection(path.absolute(), "mode=ro")
+        space = CatalogCache().read(reader).spaces["bench"]
+        reader.close()
         schemas = (space.tags["person"], space.edges["knows"])
         self._names = {each.name: table_name(each) for each in schemas}
         self._names |= {prop.name: column_name(prop) for each in schemas for prop in each.properties}
@@ -72,10 +73,10 @@ class Floor(Engine):
         self._part: Callable[[Vid], int] = partitioner(space)
         self._partitions = space.partition_num
         self._has_string_vids = space.vid_type.length is not None
-        self._sqlite = sqlite3.connect(path, isolation_level=None)
-        self._sqlite.create_function("part_of", 1, self._part, deterministic=True)
+        self._sqlite: Any = apsw.Connection(str(path))
+        self._sqlite.create_scalar_function("part_of", self._part, 1, deterministic=True)
         for pragma in _PRAGMAS:
-            self._sqlite.execute(f"PRAGMA {pragma}")
+            self._sqlite.execute(f"PRAGMA {pragma}").fetchall()
 
     @classmethod
     def load(cls, graph: Graph, path: Path) -> float:
@@ -149,7 +150,7 @@ class Floor(Engine):
         return []
 
     def totals(self) -> Rows:
-        return [self._sqlite.execute(sql.format_map(self._names)).fetchone() for sql in _TOTALS]
+        return [self._sqlite.execute(sql.format_map(self._names)).fetchall()[0] for sql in _TOTALS]
 
     def close(self) -> None:
         self._sqlite.close()

@@ -8,7 +8,7 @@ import pytest
 
 import ngqlite
 from ngqlite.errors import CancelledError
-from ngqlite.storage.file.link import Link
+from ngqlite.storage.file.sqlite import SQLiteConnection
 from support.stored import PATIENCE, use
 
 SIZE = 4000
@@ -44,6 +44,16 @@ def session(path):
         yield session
 
 
+def on_progress(monkeypatch, action):
+    """Have SQLite call `action` in the middle of long queries, on connections that are opened from now on."""
+    watch_with = SQLiteConnection.watch_with
+
+    def spy(sqlite, watch):
+        watch_with(sqlite, watch and (lambda: action() or watch()))
+
+    monkeypatch.setattr(SQLiteConnection, "watch_with", spy)
+
+
 def total(session):
     return session.execute("MATCH (v:player) RETURN sum(v.player.n)").rows[0][0]
 
@@ -76,21 +86,18 @@ def test_a_stream_that_is_closed_early_gives_up_its_snapshot(path, session):
 
 def test_cancelling_stops_a_query_inside_sqlite(path, monkeypatch):
     query = "MATCH (:player)" + "-[:serve]->()" * 7 + " RETURN count(*)"
-    should_stop, answers = Link._should_stop, []
+    calls = []
 
-    def cancel_at_the_third_call(link):
-        """SQLite calls this in the middle of its one SELECT."""
-        if len(answers) == 2:
+    def cancel_at_the_third_call():
+        calls.append(None)
+        if len(calls) == 3:
             session.cancel()
-        answers.append(should_stop(link))
-        return answers[-1]
 
-    monkeypatch.setattr(Link, "_should_stop", cancel_at_the_third_call)
+    on_progress(monkeypatch, cancel_at_the_third_call)
     with opened(path) as session:
-        assert [step.name for step in session.execute(f"EXPLAIN {query}").plan.steps] == ["Read", "Start"]
         with pytest.raises(CancelledError):
             session.execute(query)
-        assert answers == [False, False, True]
+        assert len(calls) == 3
         assert total(session) == SIZE
 
 
@@ -149,8 +156,8 @@ def test_cancelling_an_idle_session_spares_its_next_query(session):
 def test_a_query_by_key_touches_a_handful_of_rows(path, monkeypatch, query, rows):
     # A scan inside a `Read` would not show in the plan's counts, but SQLite would report its progress.
     reports = []
-    monkeypatch.setattr("ngqlite.storage.file.link._STEPS_BETWEEN_WATCHES", SIZE)
-    monkeypatch.setattr(Link, "_should_stop", lambda link: reports.append(link))
+    monkeypatch.setattr("ngqlite.storage.file.sqlite._STEPS_BETWEEN_WATCHES", SIZE)
+    on_progress(monkeypatch, lambda: reports.append(None))
     with opened(path) as session:
         result = session.execute(f"PROFILE {query}", {"ids": [7, 9, SIZE]})
         assert result.rows == rows

@@ -1,11 +1,11 @@
 """Writers in threads and processes take turns per partition, and lose nothing."""
 
-import sqlite3
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from itertools import count
 
+import apsw
 import pytest
 
 import ngqlite
@@ -95,13 +95,13 @@ def test_waiting_writers_share_one_commit(path, session):
         with use(path) as mine:
             return bump(mine, vid)
 
-    with opened(path) as database, closing(sqlite3.connect(path)) as outsider, ThreadPoolExecutor(6) as pool:
+    with opened(path) as database, closing(apsw.Connection(str(path))) as outsider, ThreadPoolExecutor(6) as pool:
         statements = []
-        database.committer.link.sqlite.set_trace_callback(statements.append)
+        database.committer.sqlite.driver.exec_trace = lambda cursor, sql, arguments: statements.append(sql) or True
         outsider.execute("BEGIN IMMEDIATE")
         results = pool.map(write, range(6))
         wait_until(lambda: len(database.committer.line) == 6)
-        outsider.rollback()
+        outsider.execute("ROLLBACK")
         assert list(results) == [1] * 6
     assert statements.count("COMMIT") == 1
     assert [n_of(session, vid) for vid in range(6)] == [1] * 6
@@ -114,12 +114,12 @@ def test_a_write_that_fails_in_a_group_fails_alone(path, session):
         with use(path) as mine:
             mine.execute(text)
 
-    with opened(path) as database, closing(sqlite3.connect(path)) as outsider, ThreadPoolExecutor() as pool:
-        outsider.execute(f"DELETE FROM {Table(database.catalogs.newest.spaces['s'].tags['t']).name}")
+    with opened(path) as database, closing(apsw.Connection(str(path))) as outsider, ThreadPoolExecutor() as pool:
+        outsider.execute(f"BEGIN; DELETE FROM {Table(database.catalogs.newest.spaces['s'].tags['t']).name}")
         update = pool.submit(write, "UPDATE VERTEX ON t 1 SET n = 5")
         insert = pool.submit(write, "INSERT VERTEX t(n) VALUES 2:(7)")
         wait_until(lambda: len(database.committer.line) == 2)
-        outsider.commit()
+        outsider.execute("COMMIT")
     assert "Vertex or edge not found" in str(update.exception())
     assert insert.exception() is None
     assert (n_of(session, 1), n_of(session, 2)) == (None, 7)

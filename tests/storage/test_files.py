@@ -2,10 +2,10 @@
 
 import os
 import shutil
-import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import apsw
 import pytest
 
 import ngqlite
@@ -18,8 +18,8 @@ def contents(folder):
 
 
 def run_sql(path, script):
-    with closing(sqlite3.connect(path)) as connection:
-        connection.executescript(script)
+    with closing(apsw.Connection(str(path))) as connection:
+        connection.execute(script).fetchall()
 
 
 def make_foreign(path):
@@ -28,8 +28,8 @@ def make_foreign(path):
 
 
 def make_crashed_foreign(path):
-    with closing(sqlite3.connect(path.with_name("live"))) as live:
-        live.executescript("PRAGMA journal_mode = WAL; CREATE TABLE notes(text)")
+    with closing(apsw.Connection(str(path.with_name("live")))) as live:
+        live.execute("PRAGMA journal_mode = WAL; CREATE TABLE notes(text)").fetchall()
         shutil.copy(path.with_name("live"), path)
         shutil.copy(path.with_name("live-wal"), f"{path}-wal")
 
@@ -163,8 +163,8 @@ os.wait()"""
 
 
 def test_a_migration_is_applied_once_and_whole_or_not_at_all(path, monkeypatch):
-    def upgrade(link):
-        link.execute("CREATE TABLE added(x)")
+    def upgrade(sqlite):
+        sqlite.execute("CREATE TABLE added(x)")
 
     current = file_format.MIGRATIONS
     before = contents(path.parent)

@@ -7,11 +7,12 @@ the database's one `Committer` puts those writes on disk. docs/storage.md descri
 from ngqlite.storage.file.codec import decoder, encoder
 from ngqlite.storage.file.layout import alive, column_name, index_name, reverse_index_name, table_name
 from ngqlite.storage.file.partition import fits, partitioner
+from ngqlite.storage.file.sqlite import SQLiteConnection
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite.storage.transactions.bulk import Loader
 from ngqlite.storage.transactions.committer import StaleCatalog
 from ngqlite.storage.transactions.connection import Connection
-from ngqlite.storage.transactions.database import Database
+from ngqlite.storage.transactions.database import Database, is_open_database
 from ngqlite.storage.transactions.rows import Draft, Table
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Database",
     "Draft",
     "Loader",
+    "SQLiteConnection",
     "StaleCatalog",
     "Table",
     "alive",
@@ -28,6 +30,7 @@ __all__ = [
     "encoder",
     "fits",
     "index_name",
+    "is_open_database",
     "partitioner",
     "reverse_index_name",
     "table_name",

@@ -99,7 +99,10 @@ def _submit(run: Run, bound_space: Space, command: str, subject: str = "") -> li
             admin.remove_expired(space, started)
         return admin.add_job(space, Job(command, subject, started, int(time.time()))._asdict())
 
-    return [(run.connection.administer(work, lock_timeout=run.lock_timeout),)]
+    job_id = run.connection.administer(work, lock_timeout=run.lock_timeout)
+    if command == "COMPACT":
+        run.connection.shrink(run.lock_timeout)
+    return [(job_id,)]
 
 
 def _jobs(run: Run, space: Space) -> dict[int, Job]:

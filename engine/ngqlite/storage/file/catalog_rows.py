@@ -5,7 +5,7 @@ from typing import Any
 
 from ngqlite.catalog.model import Catalog, Index, Property, Schema, Space, User
 from ngqlite.errors import StorageError
-from ngqlite.storage.file.link import Link
+from ngqlite.storage.file.sqlite import SQLiteConnection
 from ngqlite.values.types import PropertyType
 from ngqlite_grammar.record import Record
 
@@ -18,12 +18,12 @@ class CatalogCache:
     def __init__(self) -> None:
         self.newest = Catalog(0, 1, {}, {})
 
-    def read(self, link: Link) -> Catalog:
-        """The catalog in the link's transaction, which must not have changed it."""
+    def read(self, sqlite: SQLiteConnection) -> Catalog:
+        """The catalog in the open transaction, which must not have changed it."""
         newest = self.newest
-        if link.execute(VERSION_QUERY).fetchall() == [(newest.version,)]:
+        if sqlite.execute(VERSION_QUERY).fetchall() == [(newest.version,)]:
             return newest
-        return self.share(_load_catalog(link))
+        return self.share(_load_catalog(sqlite))
 
     def share(self, committed: Catalog) -> Catalog:
         newest = self.newest
@@ -32,16 +32,16 @@ class CatalogCache:
         return newest if committed.version == newest.version else committed
 
 
-def store_catalog(link: Link, old: Catalog, new: Catalog) -> None:
+def store_catalog(sqlite: SQLiteConnection, old: Catalog, new: Catalog) -> None:
     """Write only the entries that differ."""
     before, after = _entries(old), _entries(new)
     for key in before.keys() - after.keys():
-        link.execute("DELETE FROM catalog WHERE kind = ? AND key = ?", key)
+        sqlite.execute("DELETE FROM catalog WHERE kind = ? AND key = ?", key)
     for key, entry in after.items():
         if before.get(key) != entry:
             body = json.dumps(entry, default=_fields)
-            link.execute("INSERT OR REPLACE INTO catalog VALUES (?, ?, ?)", (*key, body))
-    link.execute("UPDATE state SET version = ?, next_id = ?", (new.version, new.next_id))
+            sqlite.execute("INSERT OR REPLACE INTO catalog VALUES (?, ?, ?)", (*key, body))
+    sqlite.execute("UPDATE state SET version = ?, next_id = ?", (new.version, new.next_id))
 
 
 def _entries(catalog: Catalog) -> dict[tuple[str, int | str], object]:
@@ -57,9 +57,9 @@ def _fields(record: Any) -> dict[Any, Any]:
     return dict(zip(record._fields, record.field_values(), strict=True)) if isinstance(record, Record) else dict(record)
 
 
-def _load_catalog(link: Link) -> Catalog:
+def _load_catalog(sqlite: SQLiteConnection) -> Catalog:
     def bodies(kind: str) -> list[Any]:
-        rows = link.execute("SELECT body FROM catalog WHERE kind = ? ORDER BY key", (kind,))
+        rows = sqlite.execute("SELECT body FROM catalog WHERE kind = ? ORDER BY key", (kind,))
         return [json.loads(body) for (body,) in rows.fetchall()]
 
     try:
@@ -67,10 +67,10 @@ def _load_catalog(link: Link) -> Catalog:
         for space_id, body in bodies("schema"):
             spaces[space_id]["tags" if body["kind"] == "tag" else "edges"][body["name"]] = _schema(body)
         users = {body["name"]: _user(body) for body in bodies("user")}
-        [(version, next_id)] = link.execute("SELECT version, next_id FROM state").fetchall()
+        [(version, next_id)] = sqlite.execute("SELECT version, next_id FROM state").fetchall()
         return Catalog(version, next_id, {body["name"]: Space(**body) for body in spaces.values()}, users)
     except (ValueError, LookupError, TypeError) as error:
-        raise StorageError(f"The catalog of `{link.path}' is damaged.") from error
+        raise StorageError(f"The catalog of `{sqlite.path}' is damaged.") from error
 
 
 def _type(body: dict[str, Any]) -> PropertyType:

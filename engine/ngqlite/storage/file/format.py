@@ -1,31 +1,33 @@
 """The file format: making a new file, recognising one, and upgrading an older one."""
 
 import os
-import sqlite3
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
+import apsw
+
 from ngqlite.catalog.model import ROOT, Catalog, User
 from ngqlite.errors import StorageError
 from ngqlite.storage.file.catalog_rows import store_catalog
-from ngqlite.storage.file.link import Link
-from ngqlite.storage.transactions.locks import Ticket
+from ngqlite.storage.file.log import log_size
+from ngqlite.storage.file.sqlite import SQLiteConnection
+from ngqlite.storage.file.waiting import Patience
 
 APPLICATION_ID = int.from_bytes(b"nGQL")
 
 
-def _create(link: Link) -> None:
-    link.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    link.execute("CREATE TABLE state(version, next_id)")
-    link.execute("CREATE TABLE catalog(kind, key, body, PRIMARY KEY(kind, key)) WITHOUT ROWID")
-    link.execute("CREATE TABLE job(id INTEGER PRIMARY KEY AUTOINCREMENT, space, body)")
-    link.execute("INSERT INTO state VALUES (0, 1)")
-    store_catalog(link, Catalog(0, 1, {}, {}), Catalog(1, 1, {}, {ROOT: User(ROOT, None, {})}))
+def _create(sqlite: SQLiteConnection) -> None:
+    sqlite.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    sqlite.execute("CREATE TABLE state(version, next_id)")
+    sqlite.execute("CREATE TABLE catalog(kind, key, body, PRIMARY KEY(kind, key)) WITHOUT ROWID")
+    sqlite.execute("CREATE TABLE job(id INTEGER PRIMARY KEY AUTOINCREMENT, space, body)")
+    sqlite.execute("INSERT INTO state VALUES (0, 1)")
+    store_catalog(sqlite, Catalog(0, 1, {}, {}), Catalog(1, 1, {}, {ROOT: User(ROOT, None, {})}))
 
 
 # Step n takes a file from format n to format n + 1. An empty file is in format 0.
-MIGRATIONS: list[Callable[[Link], None]] = [_create]
+MIGRATIONS: list[Callable[[SQLiteConnection], None]] = [_create]
 
 
 def check_path(path: Path, *, may_create: bool) -> None:
@@ -42,58 +44,53 @@ def check_path(path: Path, *, may_create: bool) -> None:
     elif any(os.path.exists(f"{path}-{log}") for log in ("wal", "journal")):
         # An ordinary connection would replay the log, even into a foreign file. An error here proves nothing,
         # since this one takes no lock and may see a write in progress.
-        with closing(Link(path, "immutable=1")) as link, suppress(sqlite3.Error):
-            if link.value("PRAGMA page_count"):
-                _check_marks(link)
+        with closing(SQLiteConnection(path, "immutable=1")) as sqlite, suppress(apsw.Error):
+            if sqlite.value("PRAGMA page_count"):
+                _check_marks(sqlite)
 
 
-def prepare(link: Link, ticket: Ticket, *, writable: bool) -> None:
+def prepare(sqlite: SQLiteConnection, patience: Patience, *, writable: bool) -> None:
     """Verify the file and, if it is `writable`, bring it to the current format."""
-    if link.patiently(lambda: _format_of(link, "BEGIN"), ticket) < len(MIGRATIONS):
+    if sqlite.patiently(lambda: _format_of(sqlite, "BEGIN"), patience) < len(MIGRATIONS):
         if not writable:
-            raise StorageError(f"`{link.path}' is empty or in an older format. Open it once with write access.")
-        link.roll_back()
-        _migrate(link, ticket)
-    link.roll_back()
+            raise StorageError(f"`{sqlite.path}' is empty or in an older format. Open it once with write access.")
+        sqlite.roll_back()
+        _migrate(sqlite, patience)
+    sqlite.roll_back()
     if writable:
-        link.patiently(lambda: link.value("PRAGMA journal_mode = WAL"), ticket)
+        sqlite.patiently(lambda: sqlite.value("PRAGMA journal_mode = WAL"), patience)
 
 
-def _migrate(link: Link, ticket: Ticket) -> None:
+def _migrate(sqlite: SQLiteConnection, patience: Patience) -> None:
     # The format is read again under the write lock: another process may have been quicker.
-    for step in MIGRATIONS[link.patiently(lambda: _format_of(link, "BEGIN IMMEDIATE"), ticket) :]:
-        step(link)
-    link.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
-    link.patiently(link.sqlite.commit, ticket)
+    for step in MIGRATIONS[sqlite.patiently(lambda: _format_of(sqlite, "BEGIN IMMEDIATE"), patience) :]:
+        step(sqlite)
+    sqlite.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+    sqlite.patiently(lambda: sqlite.execute("COMMIT"), patience)
 
 
-def _format_of(link: Link, begin: str) -> int:
+def _format_of(sqlite: SQLiteConnection, begin: str) -> int:
     """Start a transaction, and return the format that the file has in it."""
-    link.roll_back()
-    link.execute(begin)
-    link.value("PRAGMA schema_version")  # takes the lock, so that the size below is not that of half a file
-    size = link.path.stat().st_size
+    sqlite.roll_back()
+    sqlite.execute(begin)
+    sqlite.value("PRAGMA schema_version")  # takes the lock, so that the size below is not that of half a file
+    size = sqlite.path.stat().st_size
     if size == 0:
         return 0
-    found = _check_marks(link)
+    found = _check_marks(sqlite)
     # After a crash, the log may hold the rest of the last page.
-    if size % link.value("PRAGMA page_size") and not _log_size(link.path):
-        raise StorageError(f"`{link.path}' is truncated or damaged.")
+    if size % sqlite.value("PRAGMA page_size") and not log_size(sqlite.path):
+        raise StorageError(f"`{sqlite.path}' is truncated or damaged.")
     return found
 
 
-def _log_size(path: Path) -> int:
-    log = Path(f"{path}-wal")
-    return log.stat().st_size if log.exists() else 0
-
-
-def _check_marks(link: Link) -> int:
-    found: int = link.value("PRAGMA user_version")
-    if link.value("PRAGMA application_id") != APPLICATION_ID or found < 1:
-        raise _foreign(link.path)
+def _check_marks(sqlite: SQLiteConnection) -> int:
+    found: int = sqlite.value("PRAGMA user_version")
+    if sqlite.value("PRAGMA application_id") != APPLICATION_ID or found < 1:
+        raise _foreign(sqlite.path)
     if found > len(MIGRATIONS):
         raise StorageError(
-            f"`{link.path}' is in format {found}, which is newer than this ngqlite's format {len(MIGRATIONS)}. "
+            f"`{sqlite.path}' is in format {found}, which is newer than this ngqlite's format {len(MIGRATIONS)}. "
             "Upgrade ngqlite to open it."
         )
     return found

@@ -7,7 +7,7 @@ from ngqlite.catalog.model import Catalog, Property, Schema, Space
 from ngqlite.storage.file.catalog_rows import store_catalog
 from ngqlite.storage.file.codec import encoder
 from ngqlite.storage.file.layout import alive, all_columns, column_name, index_definitions, table_definition, table_name
-from ngqlite.storage.file.link import Link
+from ngqlite.storage.file.sqlite import SQLiteConnection
 
 
 def schemas_of(space: Space) -> list[Schema]:
@@ -21,8 +21,8 @@ def schemas_by_id(catalog: Catalog) -> dict[int, Schema]:
 class Admin:
     """What `Connection.administer` hands to its work. `catalog` is the current one; `now` is in seconds."""
 
-    def __init__(self, link: Link, catalog: Catalog) -> None:
-        self.link = link
+    def __init__(self, sqlite: SQLiteConnection, catalog: Catalog) -> None:
+        self.sqlite = sqlite
         self.catalog = catalog
 
     def install(self, catalog: Catalog) -> None:
@@ -30,56 +30,65 @@ class Admin:
         old, new = self.catalog, catalog.replace(version=self.catalog.version + 1)
         before, after = schemas_by_id(old), schemas_by_id(new)
         for dropped in before.keys() - after.keys():
-            self.link.execute(f"DROP TABLE {table_name(before[dropped])}")
+            self.sqlite.note_write(dropped)
+            self.sqlite.execute(f"DROP TABLE {table_name(before[dropped])}")
         for schema in after.values():
             if schema.id not in before:
                 self._create_table(schema)
             elif schema != before[schema.id]:
                 self._alter_table(before[schema.id], schema)
         for space_id in {space.id for space in old.spaces.values()} - {space.id for space in new.spaces.values()}:
-            self.link.execute("DELETE FROM job WHERE space = ?", (space_id,))
-        store_catalog(self.link, old, new)
+            self.sqlite.execute("DELETE FROM job WHERE space = ?", (space_id,))
+        store_catalog(self.sqlite, old, new)
         self.catalog = new
 
     def _create_table(self, schema: Schema) -> None:
+        self.sqlite.note_write(schema.id)
         for definition in (table_definition(schema), *index_definitions(schema).values()):
-            self.link.execute(definition)
+            self.sqlite.execute(definition)
 
     def _alter_table(self, old: Schema, new: Schema) -> None:
         old_indexes, new_indexes = index_definitions(old).items(), index_definitions(new).items()
         old_ids = {prop.id for prop in old.properties}
+        if all_columns(old) != all_columns(new):
+            self.sqlite.note_write(new.id)
         for name, _ in old_indexes - new_indexes:
-            self.link.execute(f"DROP INDEX {name}")
+            self.sqlite.execute(f"DROP INDEX {name}")
         for column in set(all_columns(old)) - set(all_columns(new)):
-            self.link.execute(f"ALTER TABLE {table_name(new)} DROP COLUMN {column}")
+            self.sqlite.execute(f"ALTER TABLE {table_name(new)} DROP COLUMN {column}")
         for prop in new.properties:
             if prop.id not in old_ids:
-                self.link.execute(f"ALTER TABLE {table_name(new)} ADD COLUMN {column_name(prop)}")
+                self.sqlite.execute(f"ALTER TABLE {table_name(new)} ADD COLUMN {column_name(prop)}")
         for _, definition in new_indexes - old_indexes:
-            self.link.execute(definition)
+            self.sqlite.execute(definition)
 
     def fill_column(self, schema: Schema, prop: Property, value: Any) -> None:
         """Set a property to `value` in every row."""
         encode = encoder(prop.type)
         sql = f"UPDATE {table_name(schema)} SET {column_name(prop)} = ?"
-        self.link.execute(sql, (encode(value) if encode else value,))
+        self._change_rows(schema, sql, (encode(value) if encode else value,))
 
     def has_null(self, schema: Schema, prop: Property) -> bool:
         """Expired rows count until they are removed, because lifting the TTL brings them back."""
         return bool(
-            self.link.value(f"SELECT EXISTS (SELECT 1 FROM {table_name(schema)} WHERE {column_name(prop)} IS NULL)")
+            self.sqlite.value(f"SELECT EXISTS (SELECT 1 FROM {table_name(schema)} WHERE {column_name(prop)} IS NULL)")
         )
 
     def clear(self, space: Space) -> None:
         for schema in schemas_of(space):
-            self.link.execute(f"DELETE FROM {table_name(schema)}")
+            self._change_rows(schema, f"DELETE FROM {table_name(schema)}")
 
     def remove_expired(self, space: Space, now: int) -> None:
         for schema in schemas_of(space):
             if condition := alive(schema, table_name(schema)):
-                self.link.execute(f"DELETE FROM {table_name(schema)} WHERE NOT {condition}", {"now": now})
+                self._change_rows(schema, f"DELETE FROM {table_name(schema)} WHERE NOT {condition}", {"now": now})
+
+    def _change_rows(self, schema: Schema, sql: str, arguments: Any = ()) -> None:
+        self.sqlite.note_write(schema.id)
+        self.sqlite.execute(sql, arguments)
+        self.sqlite.note_write(schema.id, self.sqlite.driver.changes())
 
     def add_job(self, space: Space, record: dict[str, Any]) -> int:
         """Log a job for `Connection.jobs`, and return its id. `record` must be fit for JSON."""
         sql = "INSERT INTO job(space, body) VALUES (?, ?) RETURNING id"
-        return int(self.link.value(sql, (space.id, json.dumps(record))))
+        return int(self.sqlite.value(sql, (space.id, json.dumps(record))))

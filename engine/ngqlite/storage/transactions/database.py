@@ -1,26 +1,15 @@
-"""A database file, and what the sessions of one process share about it."""
+"""The databases that this process has open: sharing one among sessions, closing it, and forking."""
 
 import atexit
 import os
-import sqlite3
+from contextlib import suppress
 from pathlib import Path
 from threading import RLock
-from typing import NoReturn
 from weakref import WeakSet
 
 from ngqlite.errors import StorageError
-from ngqlite.storage.file.catalog_rows import CatalogCache
-from ngqlite.storage.file.format import check_path, prepare
-from ngqlite.storage.file.link import Link, can_write
-from ngqlite.storage.transactions.committer import Committer
 from ngqlite.storage.transactions.connection import Connection
-from ngqlite.storage.transactions.locks import PartitionLocks, Ticket, unwatched
-
-_WRITER_CACHE_KIB = 64 * 1024
-_SORTING_THREADS = 2
-_KEPT_LOG_BYTES = 64 * 2**20
-# Syncing a log that grows takes twice as long as syncing one that is overwritten, so it starts over early.
-_LOG_PAGES = 128
+from ngqlite.storage.transactions.store import Store
 
 # A file's device and inode, and whether it was opened read-only. Those who only read share no locks with writers.
 _Identity = tuple[int, int, bool]
@@ -35,25 +24,29 @@ def _identity(path: Path, read_only: bool) -> _Identity:
     return status.st_dev, status.st_ino, read_only
 
 
-class Database:
-    """Get one from `open`, and `release` it when done. `committer` is None if it cannot be written."""
+def is_open_database(path: str | os.PathLike[str]) -> bool:
+    """Whether `path` is, under any name, a database that this process has open, or one of its side files.
+
+    Ask before opening a user's file: on POSIX, closing any descriptor of a file drops the process's locks on it.
+    """
+    with _registry_lock:
+        databases = [*_open_databases.values(), *_inherited]
+    for database in databases:
+        for suffix in ("", "-wal", "-shm", "-journal"):
+            own = f"{database.path}{suffix}"
+            with suppress(OSError, ValueError):
+                if os.path.realpath(path) == own or os.path.samefile(path, own):
+                    return True
+    return False
+
+
+class Database(Store):
+    """Get one from `open`, and `release` it when done."""
 
     def __init__(self, path: Path, *, scratch: bool, read_only: bool, lock_timeout: float) -> None:
-        self.path = path
-        self.scratch = scratch
-        self.read_only = read_only
-        self.lock_timeout = lock_timeout
-        self.catalogs = CatalogCache()
-        self.partition_locks = PartitionLocks()
+        super().__init__(path, scratch=scratch, read_only=read_only, lock_timeout=lock_timeout)
         self._users = 1
         self._connections: WeakSet[Connection] = WeakSet()
-        self._can_write = can_write(path)
-        writable = self._can_write and (scratch or not read_only)
-        check_path(path, may_create=writable)
-        link = self._open_link(is_first=True, writable=writable)
-        self.committer = Committer(link, self.catalogs) if writable and not read_only else None
-        if self.committer is None:
-            link.close()
         self._identity = _identity(path, read_only)
 
     @classmethod
@@ -105,70 +98,19 @@ class Database:
             self._connections.add(connection)
         return connection
 
-    def refuse_write(self) -> NoReturn:
-        if self.read_only:
-            raise StorageError(f"`{self.path}' was opened read-only.")
-        raise StorageError(f"`{self.path}' or its folder is read-only.")
-
-    def open_reader(self) -> Link:
-        return self._open_link(is_first=False, writable=False)
-
-    def fingerprint(self) -> tuple[int, int] | None:
-        """None, unless the file has to be read without locks; then a value that changes when the file does.
-
-        Locks live in files beside the database, which someone who may not write it cannot make or remove.
-        """
-        if self._can_write or os.path.exists(f"{self.path}-wal"):
-            return None
-        try:
-            status = self.path.stat()
-        except OSError:
-            return None
-        return status.st_mtime_ns, status.st_size
-
-    def _open_link(self, *, is_first: bool, writable: bool) -> Link:
-        if self._can_write:
-            # Readers get write access too, so that the last to close can fold the log into the file.
-            link = Link(self.path, "mode=rwc" if writable else "mode=rw")
-        else:
-            link = Link(self.path, "mode=ro" if self.fingerprint() is None else "immutable=1")
-        ticket = Ticket(unwatched, self.lock_timeout)
-        try:
-            link.patiently(lambda: self._configure(link, writable), ticket)
-            if is_first:
-                prepare(link, ticket, writable=writable)
-                link.execute("BEGIN")
-                link.patiently(lambda: self.catalogs.read(link), ticket)  # so that a damaged one is refused here
-                link.roll_back()
-        except BaseException as error:
-            link.close()
-            if isinstance(error, sqlite3.Error):
-                raise link.failure(error) from error
-            raise
-        return link
-
-    def _configure(self, link: Link, writable: bool) -> None:
-        link.execute(f"PRAGMA synchronous = {'OFF' if self.scratch else 'FULL'}")
-        link.execute("PRAGMA fullfsync = ON")  # on macOS a plain sync stops at the drive's cache
-        link.use_memory_map(True)
-        if writable:
-            link.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KIB}")
-            link.value(f"PRAGMA threads = {_SORTING_THREADS}")
-            link.value(f"PRAGMA wal_autocheckpoint = {_LOG_PAGES}")
-            link.value(f"PRAGMA journal_size_limit = {_KEPT_LOG_BYTES}")
-
     def _is_idle(self) -> bool:
-        is_writing = self.committer is not None and bool(self.committer.line)
-        return not is_writing and not any(connection.in_snapshot for connection in self._connections)
+        return not self.committer.line and not any(connection.in_snapshot for connection in self._connections)
 
-    def _close_links(self) -> None:
+    def _close_connections(self) -> None:
         for connection in list(self._connections):
             connection.close()
-        if self.committer is not None:
-            self.committer.link.close()
+        self.committer.sqlite.close()
 
     def _close(self) -> None:
-        self._close_links()
+        self._close_connections()
+        while self.close_hooks:
+            self.close_hooks.pop()()
+        self.shared.clear()
         if self.scratch:
             _remove_scratch(self.path)
 
@@ -203,7 +145,7 @@ def _forget_parent() -> None:
     _registry_lock = RLock()
     for database in _open_databases.values():
         if database._is_idle():
-            database._close_links()
+            database._close_connections()
         else:
             _inherited.append(database)
     _open_databases.clear()
@@ -214,8 +156,8 @@ def _close_all() -> None:
     while _open_databases:
         _, database = _open_databases.popitem()
         if database._is_idle():  # otherwise a daemon thread may be inside SQLite
-            database._close_links()
-        if database.scratch:
+            database._close()
+        elif database.scratch:
             _remove_scratch(database.path)
 
 

@@ -5,42 +5,20 @@ which the interpreter makes atomic, and leaving twice is harmless. So whoever is
 just leaves every line that it may have joined.
 """
 
-from collections.abc import Callable
 from threading import Lock
-from time import monotonic
 
-from ngqlite.errors import WriteConflictError
-
-Watch = Callable[[], None]
+from ngqlite.storage.file.waiting import Patience, Watch
 
 _DOZE_SECONDS = 0.02
-_CONFLICT = "More than one request trying to add/update/delete one edge/vertex at the same time."
 
 
-def unwatched() -> None:
-    """The watch of work that nobody can cancel."""
-
-
-class Ticket:
-    """One statement's place in the lines, and its patience."""
-
-    # Whether it may hold the write lock for long. Only then does the wait of those behind it count as a conflict.
-    stalls = False
-    _deadline: float | None = None
+class Ticket(Patience):
+    """One statement's place in the lines."""
 
     def __init__(self, watch: Watch, lock_timeout: float) -> None:
-        self.watch = watch
-        self._lock_timeout = lock_timeout
+        super().__init__(watch, lock_timeout)
         self._bell = Lock()
         self._bell.acquire()
-
-    def keep_waiting(self, holder: str = "") -> None:
-        """Raise if the statement was cancelled, or has waited for long enough."""
-        self.watch()
-        if self._deadline is None:
-            self._deadline = monotonic() + self._lock_timeout
-        if monotonic() >= self._deadline:
-            raise WriteConflictError(f"{_CONFLICT} {holder}".rstrip())
 
     def doze(self) -> None:
         """Sleep until woken, but never for long: a wake-up can be lost, and a cancellation sends none."""

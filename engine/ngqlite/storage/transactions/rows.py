@@ -6,15 +6,20 @@ followed by the encoded value of each property, in the schema's order.
 
 from collections.abc import Sequence
 from time import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from ngqlite.catalog.model import Property, Schema
 from ngqlite.storage.file.codec import decoder
 from ngqlite.storage.file.layout import alive, all_columns, column_name, key_columns, table_name
-from ngqlite.storage.file.link import Link
+from ngqlite.storage.file.sqlite import SQLiteConnection
 
 Key = tuple[Any, ...]
 StoredRow = Sequence[Any]
+
+
+class Assignment(NamedTuple):
+    schema_id: int
+    sql: str
 
 
 class Table:
@@ -47,26 +52,27 @@ class Table:
     def insert_one(self, *, keep_existing: bool) -> str:
         return self.insert(self._one_row, keep_existing=True) if keep_existing else self._overwrite
 
-    def assignment(self, properties: Sequence[Property]) -> str:
+    def assignment(self, properties: Sequence[Property]) -> Assignment:
         """What `Draft.assign` needs to set just these properties, and so to touch just their indexes."""
         columns = ", ".join(f"{column_name(prop)} = ?" for prop in properties)
-        return f"UPDATE {self.name} SET {columns} WHERE {self._at_key}"
+        return Assignment(self.schema.id, f"UPDATE {self.name} SET {columns} WHERE {self._at_key}")
 
 
 class Draft:
     """The changes that a statement wants. They are applied later, so `read` does not see them."""
 
-    __slots__ = ("_changes", "_link", "has_read")
+    __slots__ = ("_changes", "_sqlite", "has_read")
 
-    def __init__(self, link: Link) -> None:
-        self._link = link
-        self._changes: list[tuple[str, Sequence[StoredRow]]] = []
+    def __init__(self, sqlite: SQLiteConnection) -> None:
+        self._sqlite = sqlite
+        # The id of a schema, a statement on its table, and the arguments of each run of that statement.
+        self._changes: list[tuple[int, str, Sequence[StoredRow]]] = []
         self.has_read = False
 
     def read(self, table: Table, key: Key) -> list[Any] | None:
         """The decoded properties of a row; None if it is absent or has expired."""
         self.has_read = True
-        found = self._link.execute(table.select, (*key, int(time())) if table.expires else key).fetchall()
+        found = self._sqlite.execute(table.select, (*key, int(time())) if table.expires else key).fetchall()
         if not found:
             return None
         values = list(found[0]) if table.schema.properties else []
@@ -75,28 +81,29 @@ class Draft:
         return values
 
     def put(self, table: Table, rows: Sequence[StoredRow], *, keep_existing: bool = False) -> None:
-        self._changes.append((table.insert_one(keep_existing=keep_existing), rows))
+        self._changes.append((table.schema.id, table.insert_one(keep_existing=keep_existing), rows))
 
-    def assign(self, assignment: str, encoded: Sequence[Any], key: Key) -> None:
-        self._changes.append((assignment, [(*encoded, *key)]))
+    def assign(self, assignment: Assignment, encoded: Sequence[Any], key: Key) -> None:
+        self._changes.append((assignment.schema_id, assignment.sql, [(*encoded, *key)]))
 
     def delete(self, table: Table, keys: Sequence[Key]) -> None:
-        self._changes.append((table.delete, keys))
+        self._changes.append((table.schema.id, table.delete, keys))
 
     def delete_edges_at(self, table: Table, vertices: Sequence[Key]) -> None:
         """Delete the edges from and to `vertices`. The latter may lie in any partition."""
-        self._changes.append((f"DELETE FROM {table.name} WHERE part = ? AND src = ?", vertices))
-        self._changes.append((f"DELETE FROM {table.name} WHERE dst_part = ? AND dst = ?", vertices))
+        for at_vertex in ("part = ? AND src = ?", "dst_part = ? AND dst = ?"):
+            self._changes.append((table.schema.id, f"DELETE FROM {table.name} WHERE {at_vertex}", vertices))
 
     @property
     def is_empty(self) -> bool:
         return not self._changes
 
     @property
-    def is_one_step(self) -> bool:
-        """Whether it takes one call of SQLite, which Ctrl-C cannot split."""
-        return len(self._changes) == 1
+    def is_one_row(self) -> bool:
+        """Whether it is one run of one SQL statement, which is atomic by itself."""
+        return len(self._changes) == 1 and len(self._changes[0][2]) == 1
 
-    def apply(self, writer: Link) -> None:
-        for sql, rows in self._changes:
-            writer.sqlite.executemany(sql, rows)
+    def apply(self, writer: SQLiteConnection) -> None:
+        for schema_id, sql, rows in self._changes:
+            writer.note_write(schema_id, len(rows))
+            writer.execute_many(sql, rows)

@@ -1,47 +1,48 @@
 """Verifying a whole database against itself and against its catalog."""
 
-import sqlite3
 from collections.abc import Iterator
 
 from ngqlite.catalog.model import Catalog, Property, Schema, Space
 from ngqlite.errors import StorageError
 from ngqlite.storage.file.codec import storage_classes
 from ngqlite.storage.file.layout import all_columns, column_name, index_definitions, table_name
-from ngqlite.storage.file.link import Link
+from ngqlite.storage.file.sqlite import STATEMENT_ERRORS, SQLiteConnection
 from ngqlite.storage.transactions.admin import schemas_by_id, schemas_of
 
 
-def find_faults(catalog: Catalog, link: Link) -> Iterator[str]:
+def find_faults(catalog: Catalog, sqlite: SQLiteConnection) -> Iterator[str]:
     try:
         # This compares every index with its table, and so the two directions of every edge.
-        for (finding,) in link.execute("PRAGMA integrity_check").fetchall():
+        for (finding,) in sqlite.execute("PRAGMA integrity_check").fetchall():
             if finding != "ok":
                 yield f"SQLite's integrity check: {finding}"
         expected = {table_name(schema) for schema in schemas_by_id(catalog).values()}
-        tables = link.execute("SELECT name FROM sqlite_schema WHERE type = 'table' AND name GLOB 't[0-9]*'")
+        tables = sqlite.execute(
+            "SELECT name FROM sqlite_schema WHERE type = 'table' AND name GLOB 't[0-9]*'"
+        ).fetchall()
         yield from (f"Table {name} belongs to no tag or edge type." for (name,) in tables if name not in expected)
         for space in catalog.spaces.values():
             for schema in schemas_of(space):
-                for fault in _table_faults(link, space, schema):
+                for fault in _table_faults(sqlite, space, schema):
                     yield f"Space `{space.name}', {schema.kind} `{schema.name}': {fault}."
-    except sqlite3.Error as error:
-        failure = link.failure(error)
+    except STATEMENT_ERRORS as error:
+        failure = sqlite.failure(error)
         if not isinstance(failure, StorageError):
             raise failure from error
         yield failure.args[0]
 
 
-def _table_faults(link: Link, space: Space, schema: Schema) -> Iterator[str]:
+def _table_faults(sqlite: SQLiteConnection, space: Space, schema: Schema) -> Iterator[str]:
     table = table_name(schema)
-    columns = tuple(row[1] for row in link.execute(f"PRAGMA table_info({table})"))
+    columns = tuple(row[1] for row in sqlite.execute(f"PRAGMA table_info({table})"))
     if set(columns) != set(all_columns(schema)):
         yield f"table {table} {'has other columns than the catalog' if columns else 'is missing'}"
         return
-    indexes = link.execute("SELECT name, sql FROM sqlite_schema WHERE type = 'index' AND tbl_name = ?", (table,))
+    indexes = sqlite.execute("SELECT name, sql FROM sqlite_schema WHERE type = 'index' AND tbl_name = ?", (table,))
     for name in sorted({name for name, _ in set(indexes) ^ set(index_definitions(schema).items())}):
         yield f"index {name} does not match the catalog"
     for fault, condition in _row_faults(space, schema):
-        if count := link.value(f"SELECT count(*) FROM {table} NOT INDEXED WHERE {condition}"):
+        if count := sqlite.value(f"SELECT count(*) FROM {table} NOT INDEXED WHERE {condition}"):
             yield f"{count} {'row has' if count == 1 else 'rows have'} {fault}"
 
 

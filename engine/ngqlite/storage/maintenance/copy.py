@@ -1,24 +1,19 @@
 """Saving a consistent copy of a database."""
 
 import os
-import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+
+import apsw
 
 from ngqlite.errors import StorageError
-from ngqlite.storage.file.catalog_rows import VERSION_QUERY
-from ngqlite.storage.file.link import Link, explain
-from ngqlite.storage.transactions.locks import Ticket, Watch
-
-if TYPE_CHECKING:
-    from ngqlite.storage.transactions.database import Database
-
-_PAGES_BETWEEN_WATCHES = 1024
+from ngqlite.storage.file.sqlite import SQLiteConnection, explain, uri_of
+from ngqlite.storage.file.waiting import Patience, Watch
+from ngqlite.storage.transactions.store import Store
 
 
-def save_copy(database: "Database", path: Path, watch: Watch) -> None:
+def save_copy(database: Store, path: Path, watch: Watch) -> None:
     """The copy is made under another name, so `path` appears whole or not at all."""
     try:
         path = path.absolute()
@@ -28,20 +23,24 @@ def save_copy(database: "Database", path: Path, watch: Watch) -> None:
                 raise StorageError(f"`{taken}' exists already, and a copy never overwrites a file.")
         with TemporaryDirectory(prefix=".ngqlite-", dir=path.parent) as folder:
             unfinished = Path(folder, "copy.db")
-            _copy_pages(database, unfinished, watch)
+            _copy_rows(database, unfinished, watch)
             _publish(unfinished, path)
-    except sqlite3.Error as error:
+    except apsw.Error as error:
         raise explain(error, path) from error
     except (OSError, ValueError) as error:
         raise StorageError(f"`{path}' cannot be written: {getattr(error, 'strerror', None) or error}.") from error
 
 
-def _copy_pages(database: "Database", path: Path, watch: Watch) -> None:
-    with closing(database.open_reader()) as source, closing(Link(path, "mode=rwc")) as target:
-        # Without a snapshot, the copy would start over whenever someone else commits.
-        source.execute("BEGIN")
-        source.patiently(lambda: source.value(VERSION_QUERY), Ticket(watch, database.lock_timeout))
-        source.sqlite.backup(target.sqlite, pages=_PAGES_BETWEEN_WATCHES, progress=lambda *_: watch())
+def _copy_rows(database: Store, path: Path, watch: Watch) -> None:
+    """The copy is of one snapshot, and has no unused room."""
+    with closing(database.open_reader()) as source:
+        source.watch_with(watch)
+        patience = Patience(watch, database.lock_timeout)
+        source.patiently(lambda: source.execute("VACUUM INTO ?", (uri_of(path),)), patience)
+    with closing(SQLiteConnection(path, "mode=rw")) as copy:
+        copy.value("PRAGMA journal_mode = WAL")
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 def _publish(unfinished: Path, path: Path) -> None:

@@ -1,0 +1,1 @@
+"""Work on a whole database: verifying it and copying it."""
