@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from ngqlite import Error
+from ngqlite.recursion import deep_recursion
 from ngqlite_console.cli.connection import Connector
 from ngqlite_console.cli.consoles import open_console
 from ngqlite_console.cli.flags import console_parser, parse_flags
@@ -25,7 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     _prepare_output()
     try:
         try:
-            return _dispatch(list(sys.argv[1:] if argv is None else argv))
+            with deep_recursion():  # Printing a deeply nested value needs it, as computing it did.
+                return _dispatch(list(sys.argv[1:] if argv is None else argv))
         finally:
             sys.stdout.flush()
     except Error as error:

@@ -8,6 +8,7 @@ import pyte
 
 from support.command import COMMAND, PATIENCE
 
+_PROMPTS = ("nebula>", "nebula*>")
 _OVERRIDDEN = ("NO_COLOR", "PAGER", "LESS", "VISUAL", "EDITOR", "LINES", "COLUMNS", "XDG_STATE_HOME")
 
 
@@ -42,6 +43,10 @@ class Terminal:
     def cursor_line(self):
         return self.screen.display[self.screen.cursor.y].rstrip()
 
+    def resize(self, rows, columns):
+        self.screen.resize(rows, columns)
+        self.process.setwinsize(rows, columns)
+
     def type(self, keys):
         self.process.send(keys)
 
@@ -61,7 +66,7 @@ class Terminal:
         self.wait_until(lambda: text in self.text, repr(text))
 
     def wait_for_prompt(self):
-        self.wait_until(lambda: self.cursor_line == "nebula>" and "| space:" in self.text, "an empty prompt")
+        self.wait_until(lambda: self.cursor_line in _PROMPTS and "| space:" in self.text, "an empty prompt")
 
     def wait_for_exit(self):
         self.wait_until(lambda: not self.process.isalive(), "the end of the process")

@@ -20,17 +20,15 @@ _STARS = 27
 
 def write_table(columns: Sequence[str], rows: Iterable[Row], out: TextIO, width: int | None = None) -> int:
     cells = [[to_text(value) for value in row] for row in rows]
-    if width is not None:
-        widths = _column_widths([columns, *cells])
-        room = width - len("| ") - len(" | ") * (len(columns) - 1) - len(" |")
-        if sum(widths) > room:
-            widest = _widest_allowed(widths, room)
-            if widest < _NARROWEST_COLUMN:
-                return _write_records(columns, cells, out, width)
-            return _write_wrapped_table(columns, cells, out, widest)
-    rule, header, body = lay_out(columns, cells)
-    out.write("\n".join([rule, *header, rule, *chain.from_iterable(body), rule, ""]))
-    return len(body)
+    if width is None or (widest := _widest_cell_allowed([columns, *cells], width)) is None:
+        _write_plain_table(columns, cells, out)
+    elif widest >= _NARROWEST_COLUMN:
+        _write_wrapped_table(columns, cells, out, widest)
+    elif cells:
+        _write_records(columns, cells, out, width)
+    else:
+        _write_column_names(columns, out, width)
+    return len(cells)
 
 
 def write_vertical(columns: Sequence[str], rows: Iterable[Row], out: TextIO, width: int | None = None) -> int:
@@ -48,19 +46,28 @@ def _markdown(text: str) -> str:
     return cell_text(text).translate(_MARKDOWN_ESCAPES)
 
 
-def _column_widths(table: list[Sequence[str]]) -> list[int]:
-    return [max(map(text_width, cell_text("\n".join(column)).split("\n"))) for column in zip(*table, strict=True)]
+def _widest_cell_allowed(table: list[Sequence[str]], width: int) -> int | None:
+    """None if the table fits as it is. Else narrow columns keep their width, and the others share the rest evenly."""
+    widths = sorted(map(_column_width, zip(*table, strict=True)), reverse=True)
+    room = width - len("| ") - len(" | ") * (len(widths) - 1) - len(" |")
+    if sum(widths) <= room:
+        return None
+    while len(widths) > 1 and widths[-1] <= room // len(widths):
+        room -= widths.pop()
+    return room // len(widths)
 
 
-def _widest_allowed(widths: list[int], room: int) -> int:
-    """Narrow columns keep their width, and the others share evenly what is left of `room`."""
-    remaining = sorted(widths, reverse=True)
-    while len(remaining) > 1 and remaining[-1] * len(remaining) <= room:
-        room -= remaining.pop()
-    return room // len(remaining)
+def _column_width(cells: Sequence[str]) -> int:
+    lines = cell_text("\n".join(cells)).split("\n")
+    return max(map(text_width, lines))
 
 
-def _write_wrapped_table(columns: Sequence[str], cells: list[list[str]], out: TextIO, widest: int) -> int:
+def _write_plain_table(columns: Sequence[str], cells: list[list[str]], out: TextIO) -> None:
+    rule, header, body = lay_out(columns, cells)
+    out.write("\n".join([rule, *header, rule, *chain.from_iterable(body), rule, ""]))
+
+
+def _write_wrapped_table(columns: Sequence[str], cells: list[list[str]], out: TextIO, widest: int) -> None:
     """A rule follows each row, since a line no longer is one."""
 
     def wrapped(row: Sequence[str]) -> list[str]:
@@ -70,7 +77,12 @@ def _write_wrapped_table(columns: Sequence[str], cells: list[list[str]], out: Te
     out.write(rule + "\n")
     for lines in (header, *body):
         out.write("\n".join([*lines, rule, ""]))
-    return len(body)
+
+
+def _write_column_names(columns: Sequence[str], out: TextIO, width: int) -> None:
+    """Without rows there are no records to show them in."""
+    for line in wrap_cell(cell_text("Columns: " + ", ".join(columns)), width):
+        out.write(line + "\n")
 
 
 def _write_records(columns: Sequence[str], cells: Iterable[Sequence[str]], out: TextIO, width: int | None) -> int:

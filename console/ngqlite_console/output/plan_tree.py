@@ -77,11 +77,15 @@ def _figure_columns(steps: list[PlanStep]) -> list[str]:
 def _describe(node: _Node, room: int) -> list[str]:
     """The operator's line. If its details do not fit there, each goes on a line beneath it."""
     title = node.branch + cell_text(node.step.name)
-    details = [cell_text(f"{key}: {value}") for key, value in node.step.details if key not in ("estimate", "sql")]
+    details = [_detail_text(key, value) for key, value in node.step.details if key not in ("estimate", "sql")]
     whole = title + _GAP + "; ".join(details)
     if "\n" not in whole and text_width(whole) <= room:
         return [whole.rstrip()]
     return [title, *(line for detail in details for line in _beneath(node, "", detail, room))]
+
+
+def _detail_text(key: str, value: str) -> str:
+    return cell_text(f"{key}: {value}" if key else value)
 
 
 def _sql_lines(node: _Node, width: int) -> list[str]:

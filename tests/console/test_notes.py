@@ -1,0 +1,23 @@
+"""Notes and pointers: what the console says beside an answer."""
+
+import pytest
+
+from support.command import SPACE
+
+PLAY = ":play basketballplayer"
+
+
+@pytest.mark.parametrize("silencing", [["--no-notes"], ["-e", ":notes off"]], ids=["flag", "command"])
+def test_a_note_goes_to_standard_error_and_can_be_silenced(console, silencing):
+    noted, silent = console("-e", PLAY), console(*silencing, "-e", PLAY)
+    assert noted.stderr.startswith("[NOTE]: ") and silent.stderr == ""
+    assert (noted.returncode, noted.stdout) == (0, silent.stdout)
+
+
+@pytest.mark.parametrize(
+    ("line", "pointer"),
+    [(".tables", ":schema"), (".SCHEMA t", ":schema"), ("\\dt;", "SHOW TAGS"), (".quit", ":exit"), (".odd", ":help")],
+)
+def test_a_command_of_another_shell_gets_a_pointer_and_takes_only_its_line(console, line, pointer):
+    done = console("-e", f"{SPACE}{line}\nYIELD 42 AS a")
+    assert (done.returncode, pointer in done.stdout, "| 42 |" in done.stdout) == (1, True, True)
