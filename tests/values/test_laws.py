@@ -20,6 +20,8 @@ from ngqlite.values import (
     Time,
     ValueSet,
     Vertex,
+    equal_floats,
+    equal_ints,
     identity_key,
     murmur_hash,
     row_key,
@@ -54,6 +56,12 @@ anything = nested(scalars | st.sampled_from(AWKWARD))
         (Duration(1), "<", Duration(2), BAD_TYPE),
         (ANN, "==", Vertex("ann", {}), True),
         (KNOWS, "==", Edge("ann", 7, "knows", 0, {}, -3), True),
+        (2**53 + 1, "==", 2.0**53, False),
+        (2**53 + 1, ">", 2.0**53, True),
+        (2**63 - 1, "<", 2.0**63, True),
+        (2**53 + 1, "IN", [2.0**53], False),
+        ("é", "<", "\udc80", False),
+        ("é", "STARTS WITH", "\udcc3", True),
         (1, "IN", [True], False),
         (1, "IN", [1.0], True),
         (1, "IN", [2, None], None),
@@ -61,6 +69,23 @@ anything = nested(scalars | st.sampled_from(AWKWARD))
 )
 def test_comparisons(a, operator, b, expected):
     assert BINARY[operator](a, b) is expected
+
+
+@pytest.mark.parametrize(
+    "number",
+    [0, 1e-8, -1e-8, 1e-9, 0.3, 1 + 1e-9, -2.5, 7, 1e8, 2**53 + 1, 2.0**53, 2**63 - 1, 2.0**63, -(2.0**63), 1e19]
+    + [1.7976931348623157e308, math.inf, -math.inf],
+)
+def test_ranges_say_what_the_comparisons_do(number):
+    def check(candidates, low, high):
+        for x in candidates:
+            answers = [BINARY[operator](x, number) for operator in ("<", "==", ">")]
+            assert answers == [x < low, low <= x <= high, x > high], x
+
+    low, high = equal_floats(number)
+    check([math.nextafter(end, to) for end in (low, high) for to in (-math.inf, end, math.inf)], low, high)
+    near = int(max(-(2**63), min(number, 2**63)))
+    check([x for x in range(near - 3, near + 3) if -(2**63) <= x < 2**63], *equal_ints(number))
 
 
 def test_order_across_types():

@@ -64,6 +64,10 @@ class _OnceEach:
         self.seen.add(identity_key(value))
         self._inner.add(value)
 
+    def add_all(self, values: Iterable[Value]) -> None:
+        for value in values:
+            self.add(value)
+
     def result(self) -> Value:
         return self._inner.result()
 

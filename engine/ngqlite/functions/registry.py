@@ -178,6 +178,9 @@ class Accumulator(Protocol):
 
     def add(self, value: Value) -> None: ...
 
+    def add_all(self, values: Sequence[Value]) -> None:
+        """As `add` of each, and far quicker on values of one type. It neither changes `values` nor keeps it."""
+
     def result(self) -> Value: ...
 
 

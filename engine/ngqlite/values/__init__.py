@@ -22,9 +22,11 @@ from ngqlite.values.model import (
     Value,
     Vertex,
     checked_int,
+    from_bytes,
     is_bad,
     is_missing,
     is_null,
+    to_bytes,
 )
 from ngqlite.values.operators import (
     BINARY,
@@ -41,8 +43,9 @@ from ngqlite.values.operators import (
     truth,
 )
 from ngqlite.values.parameters import from_python
+from ngqlite.values.ranges import equal_floats, equal_ints
 from ngqlite.values.temporal import Date, DateTime, Duration, Time
-from ngqlite.values.text import from_bytes, to_bytes, to_literal, to_string, to_text
+from ngqlite.values.text import to_literal, to_string, to_text
 from ngqlite.values.types import UNKNOWN_TYPES, PropertyType, Type, type_of
 
 __all__ = [
@@ -82,6 +85,8 @@ __all__ = [
     "checked_int",
     "coercer",
     "equal",
+    "equal_floats",
+    "equal_ints",
     "from_bytes",
     "from_python",
     "identity_key",

@@ -1,6 +1,7 @@
 """The one definition each of equality, order and identity.
 
-Equality and order are what `==` and `<` compute: ints meet floats, floats have a tolerance, and NULL is unknown.
+Equality and order are what `==` and `<` compute: floats have a tolerance, an int meets a float without being
+rounded to one, strings go by their bytes, and NULL is unknown. `ranges.py` says the same in a form for SQL.
 Identity is what DISTINCT, GROUP BY, joins and sets use. It is exact, so that it can be hashed: 1, 1.0 and true
 are three values, and NULL is itself. `sort_key` extends the order to all values, for ORDER BY, min and max.
 """
@@ -9,7 +10,19 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Se
 from typing import Any
 
 from ngqlite.values.geography import Geography
-from ngqlite.values.model import BAD_TYPE, EMPTY, INT64_MAX, INT64_MIN, Edge, Path, Special, Value, Vertex, is_null
+from ngqlite.values.model import (
+    BAD_TYPE,
+    EMPTY,
+    INT64_MAX,
+    INT64_MIN,
+    Edge,
+    Path,
+    Special,
+    Value,
+    Vertex,
+    is_null,
+    to_bytes,
+)
 from ngqlite.values.temporal import Date, DateTime, Duration, Time
 
 EPSILON = 1e-8
@@ -78,7 +91,8 @@ _SORT_KEYS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     bool: lambda flag: (1, flag),
     int: lambda number: (2, number),
     float: lambda number: (2, number) if number == number else (3,),
-    str: lambda text: (4, text),
+    # Latin-1 has one character for each byte.
+    str: lambda text: (4, text if text.isascii() else to_bytes(text).decode("latin-1")),
     Date: lambda date: (5, date.fields()),
     Time: lambda time: (6, time.fields()),
     DateTime: lambda moment: (7, moment.fields()),
@@ -104,7 +118,8 @@ def same(a: Value, b: Value) -> bool:
     """Equality that always decides, as between the items of two lists: here NULL equals NULL."""
     kind = type(a)
     if kind in NUMBERS and type(b) in NUMBERS:
-        return bool(a == b or abs(a - b) < EPSILON)
+        # Unequal numbers are 0 apart only where the subtraction has rounded an int beyond 2**53.
+        return bool(a == b or 0 < abs(a - b) < EPSILON)
     if kind is not type(b):
         return is_null(a) and is_null(b)
     if kind is str:
@@ -119,7 +134,7 @@ def same(a: Value, b: Value) -> bool:
 
 
 def as_key(value: Value) -> Value:
-    """The int that a float equals, since it is ints that are looked up by key. Other values stay as they are."""
+    """The one int that a float equals, since it is ints that are looked up by key. Other values stay as they are."""
     if type(value) is float and INT64_MIN <= value <= INT64_MAX and same(round(value), value):
         return round(value)
     return value
@@ -138,10 +153,10 @@ def equal(a: Value, b: Value) -> Value:
 def less(a: Value, b: Value) -> Value:
     """`a < b`. It is NULL between different types, and BAD_TYPE between durations, which have no order."""
     kind = type(a)
-    if kind is type(b) and (kind is int or kind is str):
+    if kind is type(b) and (kind is int or (kind is str and a.isascii())):
         return a < b
     if kind in NUMBERS and type(b) in NUMBERS:
-        return a < b and b - a >= EPSILON
+        return a < b and not 0 < b - a < EPSILON
     if is_null(a) or is_null(b):
         return None
     if a is EMPTY or b is EMPTY:

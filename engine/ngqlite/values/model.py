@@ -59,6 +59,15 @@ def checked_int(number: int) -> Value:
     return number if INT64_MIN <= number <= INT64_MAX else ERR_OVERFLOW
 
 
+def to_bytes(text: str) -> bytes:
+    """The bytes that NebulaGraph holds for a string. They need not be valid UTF-8."""
+    return text.encode("utf-8", "surrogateescape")
+
+
+def from_bytes(data: bytes) -> str:
+    return data.decode("utf-8", "surrogateescape")
+
+
 class Vertex:
     """`tags` is `{tag: {property: value}}`."""
 

@@ -5,12 +5,13 @@ No operator raises on a value of the wrong type: it gives BAD_TYPE. Only a limit
 
 import operator
 from collections.abc import Callable
+from typing import Any
 
 from ngqlite.values import arithmetic, patterns
 from ngqlite.values.access import attribute, slice_of, subscript
 from ngqlite.values.casts import cast
 from ngqlite.values.comparison import ValueSet, equal, less, same
-from ngqlite.values.model import BAD_TYPE, EMPTY, Special, Value, is_bad, is_missing, is_null
+from ngqlite.values.model import BAD_TYPE, EMPTY, Special, Value, is_bad, is_missing, is_null, to_bytes
 
 __all__ = [
     "BINARY",
@@ -124,15 +125,20 @@ def _on_strings(test: Callable[[str, str], Value]) -> Binary:
     return apply
 
 
+def _on_bytes(test: Callable[[Any, Any], bool]) -> Binary:
+    """A test for a part of a string. The part may be half of a character."""
+    return _on_strings(lambda text, part: test(text, part) if part.isascii() else test(to_bytes(text), to_bytes(part)))
+
+
 def _negated(test: Binary) -> Binary:
     return lambda a, b: logical_not(test(a, b))
 
 
 _NEGATABLE: dict[str, Binary] = {
     "IN": _is_in,
-    "CONTAINS": _on_strings(operator.contains),
-    "STARTS WITH": _on_strings(str.startswith),
-    "ENDS WITH": _on_strings(str.endswith),
+    "CONTAINS": _on_bytes(operator.contains),
+    "STARTS WITH": _on_bytes(lambda text, part: text.startswith(part)),
+    "ENDS WITH": _on_bytes(lambda text, part: text.endswith(part)),
 }
 
 BINARY: dict[str, Binary] = {

@@ -9,20 +9,11 @@ from ngqlite.errors import UnsupportedError
 from ngqlite.values.comparison import ValueSet
 from ngqlite.values.geography import Geography
 from ngqlite.values.limits import check_text
-from ngqlite.values.model import EMPTY, Edge, Path, Special, Value, Vertex
+from ngqlite.values.model import EMPTY, Edge, Path, Special, Value, Vertex, from_bytes, to_bytes
 from ngqlite.values.temporal import MICROSECONDS_PER_SECOND, Date, DateTime, Duration, Time
 from ngqlite.values.types import type_of
 
 Write = Callable[[Any], str]
-
-
-def to_bytes(text: str) -> bytes:
-    """The bytes that NebulaGraph holds for a string. They need not be valid UTF-8."""
-    return text.encode("utf-8", "surrogateescape")
-
-
-def from_bytes(data: bytes) -> str:
-    return data.decode("utf-8", "surrogateescape")
 
 
 def mended(text: str) -> str:
