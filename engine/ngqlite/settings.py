@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from ngqlite.dialect import NO_DAYLIGHT_SAVING, RELEASED, Dialect
-from ngqlite.values.zones import UTC, TimeZone, parse_zone
+from ngqlite.values.temporal.zones import UTC, TimeZone, parse_zone
 
 
 class Settings(NamedTuple):

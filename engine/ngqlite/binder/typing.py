@@ -4,7 +4,7 @@ from ngqlite.binder.bound import DistinctEdges, OneTagVertex, VidOf, WholePath, 
 from ngqlite.functions import find_aggregate, find_function
 from ngqlite.storage import fields
 from ngqlite.values import Type, type_of
-from ngqlite.values.inference import binary_type, cast_type, unary_type
+from ngqlite.values.operators.inference import binary_type, cast_type, unary_type
 from ngqlite_grammar import syntax
 from ngqlite_grammar.syntax import Expr
 

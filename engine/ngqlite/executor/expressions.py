@@ -27,10 +27,10 @@ from ngqlite.values import (
     to_text,
     type_of,
 )
-from ngqlite.values.access import attribute, slice_of, subscript
-from ngqlite.values.arithmetic import add
-from ngqlite.values.casts import cast
 from ngqlite.values.operators import BINARY, LOGICAL, UNARY, truth
+from ngqlite.values.operators.access import attribute, slice_of, subscript
+from ngqlite.values.operators.arithmetic import add
+from ngqlite.values.operators.casts import cast
 from ngqlite_grammar import syntax
 from ngqlite_grammar.record import walk
 from ngqlite_grammar.syntax import Expr

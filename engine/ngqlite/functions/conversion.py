@@ -16,7 +16,6 @@ from ngqlite.values import (
     Special,
     Value,
     Vertex,
-    casts,
     checked_int,
     is_missing,
     murmur_hash,
@@ -25,6 +24,7 @@ from ngqlite.values import (
     to_text,
 )
 from ngqlite.values.hashing import MASK
+from ngqlite.values.operators import casts
 
 
 def _null_if_missing(value: Value) -> Value:

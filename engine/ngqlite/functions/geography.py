@@ -7,7 +7,7 @@ from types import ModuleType
 from ngqlite.errors import UnsupportedError
 from ngqlite.functions.registry import function
 from ngqlite.values import BAD_DATA, Geography, Value, from_bytes, to_bytes
-from ngqlite.values.sphere import is_valid, meters_between, without_repeats
+from ngqlite.values.geography.sphere import is_valid, meters_between, without_repeats
 
 LEAF_LEVEL = 30
 

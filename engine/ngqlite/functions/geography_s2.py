@@ -8,8 +8,8 @@ from typing import Any
 import s2geometry as s2
 
 from ngqlite.errors import LimitError, UnsupportedError
-from ngqlite.values.geography import NESTING, Coordinate, Geography
-from ngqlite.values.sphere import EARTH_RADIUS_METERS, chains_of, meters_between
+from ngqlite.values.geography.model import NESTING, Coordinate, Geography
+from ngqlite.values.geography.sphere import EARTH_RADIUS_METERS, chains_of, meters_between
 
 MAX_COVERING_CELLS = 100_000
 

@@ -7,9 +7,9 @@ from ngqlite.errors import UnsupportedError
 from ngqlite.functions.registry import function
 from ngqlite.settings import Settings
 from ngqlite.values import BAD_DATA, BAD_TYPE, INT64_MAX, Path, Value, from_bytes, is_null, to_bytes, to_string
-from ngqlite.values.arithmetic import PRINTABLE
 from ngqlite.values.limits import check_items, check_text
-from ngqlite.values.patterns import find_all
+from ngqlite.values.operators.arithmetic import PRINTABLE
+from ngqlite.values.operators.patterns import find_all
 from ngqlite.values.text import join_text, mended
 
 _BLANKS = " \t\n\r"

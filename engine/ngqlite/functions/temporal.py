@@ -8,8 +8,8 @@ from ngqlite.settings import Settings
 from ngqlite.values import BAD_DATA, Date, DateTime, Time, Value
 from ngqlite.values.coercion import MAX_TIMESTAMP
 from ngqlite.values.temporal import MICROSECONDS_PER_SECOND
-from ngqlite.values.temporal_input import Moment, duration_from_map, moment_from_map, moment_from_text
-from ngqlite.values.zones import UTC
+from ngqlite.values.temporal.reading import Moment, duration_from_map, moment_from_map, moment_from_text
+from ngqlite.values.temporal.zones import UTC
 
 
 def _this_moment() -> DateTime:

@@ -4,7 +4,6 @@ from ngqlite.values.coercion import CoercionError, coercer
 from ngqlite.values.comparison import ValueSet, as_key, equal, identity_key, less, row_key, same, sort_key
 from ngqlite.values.geography import Geography
 from ngqlite.values.hashing import murmur_hash
-from ngqlite.values.inference import binary_type, cast_type, unary_type
 from ngqlite.values.model import (
     BAD_DATA,
     BAD_TYPE,
@@ -42,6 +41,7 @@ from ngqlite.values.operators import (
     subscript,
     truth,
 )
+from ngqlite.values.operators.inference import binary_type, cast_type, unary_type
 from ngqlite.values.parameters import from_python
 from ngqlite.values.ranges import equal_floats, equal_ints
 from ngqlite.values.temporal import Date, DateTime, Duration, Time

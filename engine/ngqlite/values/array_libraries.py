@@ -9,7 +9,7 @@ from typing import Any
 
 from ngqlite.errors import SemanticError
 from ngqlite.values.temporal import MICROSECONDS_PER_DAY, Date, DateTime, Duration
-from ngqlite.values.temporal_input import duration_of
+from ngqlite.values.temporal.reading import duration_of
 
 _LIBRARIES = ("numpy", "pandas", "polars", "pyarrow")
 _MONTHS_IN = {"Y": 12, "M": 1}

@@ -118,7 +118,7 @@ def _to_string(declared: PropertyType, value: Value) -> str:
 
 
 def _to_geography(declared: PropertyType, value: Value) -> Geography:
-    from ngqlite.values.sphere import is_valid
+    from ngqlite.values.geography.sphere import is_valid
 
     if type(value) is not Geography:
         raise _wrong_type(declared, value)

@@ -12,7 +12,7 @@ from ngqlite.values.geography import Geography
 from ngqlite.values.limits import MAX_NESTING
 from ngqlite.values.model import INT64_MAX, INT64_MIN, Edge, Path, Special, Value, Vertex
 from ngqlite.values.temporal import MICROSECONDS_PER_DAY, Date, DateTime, Duration, Time
-from ngqlite.values.temporal_input import duration_of, is_valid
+from ngqlite.values.temporal.reading import duration_of, is_valid
 
 _MICROSECOND = stdlib.timedelta(microseconds=1)
 _UNCHANGED = frozenset((type(None), bool, float, Special, Geography))

@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 
 from ngqlite.values import Date, DateTime, Duration, Time
 from ngqlite.values.temporal import MICROSECONDS_PER_SECOND
-from ngqlite.values.temporal_input import duration_of, is_valid
+from ngqlite.values.temporal.reading import duration_of, is_valid
 
 T = TypeVar("T")
 

@@ -26,7 +26,7 @@ def days_in_month(year: int, month: int) -> int:
 
 
 class _Temporal(ABC):
-    """The constructors trust their arguments; `temporal_input.py` checks what users write."""
+    """The constructors trust their arguments; `reading.py` checks what users write."""
 
     __slots__ = ()
 

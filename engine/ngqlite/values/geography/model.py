@@ -31,26 +31,26 @@ class Geography(Record):
         return self.wkt()
 
     def wkt(self) -> str:
-        from ngqlite.values import wkt
+        from ngqlite.values.geography import wkt
 
         return wkt.write(self.shape, self.coordinates)
 
     def wkb(self) -> bytes:
-        from ngqlite.values import wkb
+        from ngqlite.values.geography import wkb
 
         return wkb.write(self.shape, self.coordinates)
 
     @classmethod
     def from_wkt(cls, text: str) -> "Geography":
         """Raises ValueError if `text` is not well-known text."""
-        from ngqlite.values import wkt
+        from ngqlite.values.geography import wkt
 
         return cls(*wkt.read(text))
 
     @classmethod
     def from_wkb(cls, data: bytes) -> "Geography":
         """Raises ValueError if `data` is not well-known binary."""
-        from ngqlite.values import wkb
+        from ngqlite.values.geography import wkb
 
         return cls(*wkb.read(data))
 

@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 from ngqlite.values.model import BAD_DATA, ERR_OVERFLOW, INT64_MAX, INT64_MIN, Value
-from ngqlite.values.temporal import (
+from ngqlite.values.temporal.model import (
     MAX_YEAR,
     MICROSECONDS_PER_SECOND,
     MIN_YEAR,
@@ -15,7 +15,7 @@ from ngqlite.values.temporal import (
     Time,
     days_in_month,
 )
-from ngqlite.values.zones import UTC, TimeZone, named_zone, offset_of
+from ngqlite.values.temporal.zones import UTC, TimeZone, named_zone, offset_of
 
 _DATE = r"(?P<year>-?\d{1,9})(?:-(?P<month>\d{1,9})(?:-(?P<day>\d{1,9}))?)?"
 _TIME = (

@@ -7,26 +7,9 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from ngqlite.values import arithmetic, patterns
-from ngqlite.values.access import attribute, slice_of, subscript
-from ngqlite.values.casts import cast
 from ngqlite.values.comparison import ValueSet, equal, less, same
 from ngqlite.values.model import BAD_TYPE, EMPTY, Special, Value, is_bad, is_missing, is_null, to_bytes
-
-__all__ = [
-    "BINARY",
-    "LOGICAL",
-    "UNARY",
-    "attribute",
-    "cast",
-    "logical_and",
-    "logical_not",
-    "logical_or",
-    "logical_xor",
-    "slice_of",
-    "subscript",
-    "truth",
-]
+from ngqlite.values.operators import arithmetic, patterns
 
 Binary = Callable[[Value, Value], Value]
 

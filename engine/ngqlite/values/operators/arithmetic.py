@@ -26,7 +26,7 @@ from ngqlite.values.temporal import (
     Duration,
     Time,
 )
-from ngqlite.values.temporal_input import duration_of
+from ngqlite.values.temporal.reading import duration_of
 from ngqlite.values.text import mended, to_string
 
 # The types that may be joined to a string.

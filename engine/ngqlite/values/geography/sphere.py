@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import combinations, groupby, pairwise
 from typing import Any, NamedTuple
 
-from ngqlite.values.geography import Coordinate, Geography
+from ngqlite.values.geography.model import Coordinate, Geography
 
 EARTH_RADIUS_METERS = 6_371_010.0
 

@@ -6,7 +6,8 @@ An operator is tried on a sample of each type, so that these rules cannot drift 
 from ngqlite.values.comparison import ValueSet
 from ngqlite.values.geography import Geography
 from ngqlite.values.model import BAD_TYPE, EMPTY, Edge, Path, Value, Vertex
-from ngqlite.values.operators import BINARY, LOGICAL, UNARY, cast
+from ngqlite.values.operators.casts import cast
+from ngqlite.values.operators.table import BINARY, LOGICAL, UNARY
 from ngqlite.values.temporal import Date, DateTime, Duration, Time
 from ngqlite.values.types import UNKNOWN_TYPES, PropertyType, Type, type_of
 

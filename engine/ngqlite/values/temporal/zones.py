@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import Final, NamedTuple
 
-from ngqlite.values.temporal import DateTime
+from ngqlite.values.temporal.model import DateTime
 
 # NebulaGraph's form is a label and an offset, as in `UTC+08:00`. The sign is ISO's: plus is east.
 _OFFSET = r"(?a)(?:[A-Za-z]{3,6})?([-+])(\d{1,2})(?::?(\d\d))?(?::00)?"
