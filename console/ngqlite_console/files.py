@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from ngqlite import Error, Session
+from ngqlite import Error
+from ngqlite.storage import is_open_database
 
 _NOT_DATABASES = {
     r"\w+://.*|(?:[\w.-]*:|\[.*\]:)?\d+": "A server is named as nebula://HOST:PORT, and `ngqlite serve' takes --port.",
@@ -36,13 +37,15 @@ def check_meant_as_database(path: str | None) -> None:
             raise Error(f"No database of that name exists. {hint} To create one all the same, put ./ before its name.")
 
 
-def check_not_database(path: str, session: Session) -> None:
+def check_not_live(path: str) -> None:
+    """Call before reading a user's file: to open and close the live database would drop SQLite's locks on it."""
+    if is_open_database(path):
+        raise Error(f"`{path}' belongs to the open database, and is not read as input. Name another file.")
+
+
+def check_not_database(path: str) -> None:
     """A slip of the completion key must not put a CSV file in the place of a database."""
-    if not os.path.isfile(path):
-        return
-    # The open database is not read here: closing a second handle would drop the locks that SQLite holds on it.
-    own = [session.location + suffix for suffix in ("", "-wal", "-shm")] if session.location else []
-    if any(os.path.exists(file) and os.path.samefile(file, path) for file in own) or _is_sqlite(path):
+    if is_open_database(path) or (os.path.isfile(path) and _is_sqlite(path)):
         raise Error(f"`{path}' is a database, and is left as it is. Name another file.")
 
 

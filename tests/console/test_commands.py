@@ -2,10 +2,10 @@
 
 import csv
 import re
-import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import apsw
 import pytest
 
 from ngqlite.functions import all_aggregates, all_functions
@@ -63,7 +63,7 @@ def test_a_failed_open_keeps_the_current_database(console):
 
 def test_check_fails_on_a_row_in_the_wrong_partition(console):
     console("graph.db", "-e", SPACE + 'INSERT VERTEX t(a) VALUES "v":(1)')
-    with closing(sqlite3.connect("graph.db")) as file, file:
+    with closing(apsw.Connection("graph.db")) as file, file:
         tables = "SELECT m.name FROM sqlite_master m, pragma_table_info(m.name) c WHERE c.name = 'part'"
         for (table,) in file.execute(tables).fetchall():
             file.execute(f"UPDATE {table} SET part = part + 1")
@@ -140,3 +140,16 @@ def test_curly_quotes_around_an_argument_are_named(console, command):
 
 def test_help_suggests_a_statement_by_its_first_word(console):
     assert "Did you mean `UPSERT'?" in console("-e", ":help upsrt").stdout
+
+
+def test_save_gives_back_the_room_of_deleted_data(console):
+    rows = ", ".join(f'"v{number}":("{"x" * 2000}")' for number in range(1000))
+    script = f"{SPACE}INSERT VERTEX t(b) VALUES {rows};\n:save full.db\nCLEAR SPACE s;\n:save empty.db"
+    assert console("-e", script).returncode == 0
+    assert Path("empty.db").stat().st_size < Path("full.db").stat().st_size / 10
+
+
+def test_a_deeply_nested_value_is_printed(console):
+    nested = "[" * 400 + "1" + "]" * 400
+    for format in ("table", "json"):
+        assert nested in console("--format", format, "-e", f"YIELD {nested} AS a").stdout

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ngqlite import Error, Session, StorageError, connect
 from ngqlite_console.cli.flags import strictness
-from ngqlite_console.files import check_meant_as_database
+from ngqlite_console.files import check_meant_as_database, check_not_live
 
 if TYPE_CHECKING:
     from ssl import SSLContext
@@ -93,6 +93,8 @@ def _await_server(url: str, milliseconds: int) -> None:
 def _tls_context(flags: Namespace) -> "SSLContext":
     import ssl
 
+    for path in filter(None, (flags.ssl_root_ca_path, flags.ssl_cert_path, flags.ssl_private_key_path)):
+        check_not_live(path)
     reading = flags.ssl_root_ca_path
     try:
         context = ssl.create_default_context(cafile=flags.ssl_root_ca_path or None)

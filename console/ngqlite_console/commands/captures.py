@@ -43,11 +43,11 @@ def capture_plan(console: Console, argument: str) -> None:
 def _capture_table(
     console: Console, name: str, argument: str, write: Callable[[list[str], list[Row], TextIO], object]
 ) -> None:
-    path = _emptied(console, argument)
+    path = _emptied(argument)
 
     def save(result: Result) -> bool:
         if result.columns:
-            with _rewriting(console, path) as file:
+            with _rewriting(path) as file:
                 write(result.columns, result.rows, file)
         return bool(result.columns)
 
@@ -55,26 +55,26 @@ def _capture_table(
 
 
 def _capture_plan(console: Console, argument: str, *, as_drawing: bool) -> None:
-    path = _emptied(console, argument)
+    path = _emptied(argument)
 
     def save(result: Result) -> bool:
         plan = result.plan
         if plan is not None:
-            with _rewriting(console, path) as file:
+            with _rewriting(path) as file:
                 print(plan_dot(plan) if as_drawing or plan.format.startswith("dot") else plan_text(plan), file=file)
         return plan is not None
 
     console.captures["dot" if as_drawing else "plan"] = Capture(path, save)
 
 
-def _emptied(console: Console, argument: str) -> str:
+def _emptied(argument: str) -> str:
     """As in nebula-console the file is emptied at once, so an old result is never taken for the new one."""
     path = path_of(argument)
-    with _rewriting(console, path):
+    with _rewriting(path):
         return path
 
 
-def _rewriting(console: Console, path: str) -> AbstractContextManager[TextIO]:
+def _rewriting(path: str) -> AbstractContextManager[TextIO]:
     """Checked at each write: `:open` may have made a database of the file while it waited for its result."""
-    check_not_database(path, console.session)
+    check_not_database(path)
     return writing(path)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ngqlite import Error
 from ngqlite.errors import suggestion
-from ngqlite_console.files import writing
+from ngqlite_console.files import check_not_live, writing
 
 BUILT_IN = Path(__file__).parent.parent / "data"
 
@@ -45,6 +45,7 @@ def _local_data_sets() -> dict[str, Path]:
 def _cached(name: str, announce: Callable[[str], None]) -> Path:
     cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     path = Path(cache, "ngqlite", "nebula", f"{name}.ngql")
+    check_not_live(str(path))
     if _holds(path, SHA256[name]):
         return path
 

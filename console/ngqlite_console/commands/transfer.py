@@ -75,7 +75,7 @@ def dump(console: Console, argument: str) -> None:
             console.printer.lines(lines)
             return
         path = path_of(argument)
-        check_not_database(path, console.session)
+        check_not_database(path)
         with writing(path) as file:
             file.writelines(f"{line}\n" for line in lines)
     console.printer.status(f"Dumped {console.session.space} to {path}.")

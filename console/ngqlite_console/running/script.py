@@ -9,6 +9,7 @@ from typing import Any
 
 from ngqlite import Error
 from ngqlite.transfer.reading.encoding import read_blocks, read_lines
+from ngqlite_console.files import check_not_live
 from ngqlite_console.running.console import Bail, Console
 from ngqlite_console.running.write_group import WriteGroup
 from ngqlite_grammar import split_script
@@ -22,6 +23,7 @@ def run_file(console: Console, path: str) -> None:
     identity = os.path.realpath(path)
     if identity in console.open_scripts:
         raise Error(f"`{path}' is already running, and would run itself for ever.")
+    check_not_live(path)
     try:
         file = io.FileIO(path)
     except OSError as error:

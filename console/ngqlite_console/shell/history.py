@@ -6,7 +6,7 @@ from pathlib import Path
 
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
-from ngqlite import Error, Session
+from ngqlite import Error
 from ngqlite_console.files import check_not_database
 
 # Generous on purpose: a mistyped statement holds the password too.
@@ -24,11 +24,11 @@ class _PrivateHistory(FileHistory):
             return
 
 
-def open_history(session: Session) -> History:
+def open_history() -> History:
     """Where no file can be kept, the history lasts for this session only."""
     try:
         path = _history_path()
-        check_not_database(str(path), session)
+        check_not_database(str(path))
         _create_private(path)
     except (OSError, RuntimeError, Error):
         return InMemoryHistory()

@@ -57,7 +57,7 @@ def interact(console: Console) -> None:
         console.printer.pager = partial(paged, sys.stdout)
     enter_only_space(console.session)
     _greet(console.session)
-    prompt = _new_prompt(console.session)
+    prompt = _new_prompt()
     while True:
         try:
             console.interrupts.forget()
@@ -105,14 +105,14 @@ def _run(console: Console, text: str) -> None:
     console.printer.end_block()
 
 
-def _new_prompt(session: Session) -> PromptSession[str]:
+def _new_prompt() -> PromptSession[str]:
     return PromptSession(
         multiline=True,
         lexer=PygmentsLexer(NgqlLexer),
         style=_STYLE,
         include_default_pygments_style=False,
         color_depth=ColorDepth.MONOCHROME if os.environ.get("NO_COLOR") else None,
-        history=open_history(session),
+        history=open_history(),
         auto_suggest=AutoSuggestFromHistory(),
         key_bindings=key_bindings(),
         input_processors=[
