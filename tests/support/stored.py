@@ -58,9 +58,9 @@ def wait_until(condition):
 
 
 @contextmanager
-def opened(path):
+def opened(path, **options):
     """The object that this process's sessions on the file share."""
-    database = Database.open(path)
+    database = Database.open(path, **options)
     try:
         yield database
     finally:

@@ -100,8 +100,8 @@ def _submit(run: Run, bound_space: Space, command: str, subject: str = "") -> li
         return admin.add_job(space, Job(command, subject, started, int(time.time()))._asdict())
 
     job_id = run.connection.administer(work, lock_timeout=run.lock_timeout)
-    if command == "COMPACT":
-        run.connection.shrink(run.lock_timeout)
+    if command == "COMPACT" and not run.connection.shrink(run.lock_timeout):
+        run.notes.append("The file does not shrink inside a transaction. Run SUBMIT JOB COMPACT again after it.")
     return [(job_id,)]
 
 

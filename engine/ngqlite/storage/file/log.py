@@ -25,6 +25,10 @@ def log_size(path: Path) -> int:
         return 0
 
 
+def is_log_long(path: Path) -> bool:
+    return log_size(path) > LONG_LOG_BYTES
+
+
 class LogKeeper:
     """`is_reading` tells whether the calling thread holds a snapshot itself, in which case waiting is futile."""
 
@@ -38,7 +42,7 @@ class LogKeeper:
 
     def make_room(self, watch: Watch) -> None:
         """Empty the log if it is long. A reader that outlasts our patience is not waited for again."""
-        while log_size(self._writer.path) > LONG_LOG_BYTES and not self.empty():
+        while is_log_long(self._writer.path) and not self.empty():
             if monotonic() >= self._deadline or self._is_reading():
                 return
             watch()

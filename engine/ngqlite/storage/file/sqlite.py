@@ -137,7 +137,8 @@ class SQLiteConnection:
             watch()
             return False
 
-        self.driver.set_progress_handler(None if watch is None else should_stop, _STEPS_BETWEEN_WATCHES)
+        with suppress(apsw.ConnectionClosedError):
+            self.driver.set_progress_handler(None if watch is None else should_stop, _STEPS_BETWEEN_WATCHES)
 
     def failure(self, error: Exception) -> Error:
         return explain(error, self.path)
@@ -157,12 +158,6 @@ class SQLiteConnection:
         except apsw.Error as error:
             raise self.failure(error) from error
         self.written.clear()
-
-    def reset(self) -> None:
-        """Leave nothing of this user's behind for the next."""
-        with suppress(apsw.ConnectionClosedError):
-            self.watch_with(None)
-        self.roll_back()
 
     def close(self) -> None:
         self.driver.close(True)

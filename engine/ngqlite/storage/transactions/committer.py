@@ -17,6 +17,7 @@ import apsw
 from ngqlite.catalog.model import Catalog
 from ngqlite.errors import Error
 from ngqlite.storage.file.catalog_rows import CatalogCache
+from ngqlite.storage.file.guard import Guard
 from ngqlite.storage.file.log import LogKeeper
 from ngqlite.storage.file.sqlite import SQLiteConnection
 from ngqlite.storage.file.waiting import unwatched
@@ -66,12 +67,14 @@ def _in_savepoint(sqlite: SQLiteConnection, work: Callable[[], T]) -> T:
 class Committer:
     """Only the first in `line` may use `sqlite`."""
 
-    def __init__(self, sqlite: SQLiteConnection, catalogs: CatalogCache, changes: Changes, log: LogKeeper) -> None:
+    def __init__(
+        self, sqlite: SQLiteConnection, guard: Guard, catalogs: CatalogCache, changes: Changes, log: LogKeeper
+    ) -> None:
         self.sqlite = sqlite
         self.line = Line()
         # This process's share of the epoch. The rest is the count of foreign commits.
         self.epoch = 0
-        self._catalogs, self._changes, self._log = catalogs, changes, log
+        self._guard, self._catalogs, self._changes, self._log = guard, catalogs, changes, log
         self._catalog: Catalog | None = None
         self._catalog_epoch = -1
         self._states = Lock()
@@ -159,7 +162,7 @@ class Committer:
             if job.state == "done" and job is not group[0]:
                 self.line.leave(job)
                 job.wake()
-        self.sqlite.roll_back()
+        self._end()
 
     def _withdraw(self, job: Job) -> None:
         # A job that a leader has taken must keep its partitions locked until the outcome is known.
@@ -195,7 +198,8 @@ class Committer:
         self._changes.count_rows(self.sqlite.written)
         self._changes.commits += 1
         try:
-            self.sqlite.reset()
+            self.sqlite.watch_with(None)
+            self._end()
         except Error:
             self.line.leave(ticket)
             raise
@@ -207,7 +211,7 @@ class Committer:
             self._wait_for_turn(ticket)
             ticket.stalls = True
             self.sqlite.watch_with(ticket.watch)
-            self.sqlite.patiently(lambda: self.sqlite.execute("VACUUM"), ticket)
+            self._lock_file_with("VACUUM", ticket)
             # The file shrinks when the log is folded in. If a reader is in the way, a later write does that.
             self._log.empty()
         except apsw.Error as error:
@@ -260,16 +264,31 @@ class Committer:
             ticket.watch()
         return False
 
+    # SQLite's write transaction
+
     def _begin(self, ticket: Ticket) -> Catalog:
         sqlite = self.sqlite
         self._log.make_room(ticket.watch)
-        sqlite.patiently(lambda: sqlite.execute("BEGIN IMMEDIATE"), ticket)
+        self._lock_file_with("BEGIN IMMEDIATE", ticket)
         self._changes.look(sqlite.value("PRAGMA data_version"))
         epoch = self.epoch + self._changes.foreign_commits
         if self._catalog is None or self._catalog_epoch != epoch:
             self._catalog, self._catalog_epoch = self._catalogs.read(sqlite), epoch
         return self._catalog
 
+    def _lock_file_with(self, sql: str, ticket: Ticket) -> None:
+        def attempt() -> None:
+            self._guard.start_writing()
+            self.sqlite.execute(sql)
+
+        self.sqlite.patiently(attempt, ticket)
+
     def _commit(self) -> None:
         self._changes.announce(self.sqlite.written)
         self.sqlite.execute("COMMIT")
+
+    def _end(self) -> None:
+        try:
+            self.sqlite.roll_back()
+        finally:
+            self._guard.stop_writing()

@@ -1,7 +1,7 @@
 """One session's access to a database: it adds the ways to write, and transactions, to a `Reader`."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,6 +9,7 @@ import apsw
 
 from ngqlite.catalog.model import Space
 from ngqlite.errors import StorageError
+from ngqlite.storage.file.log import is_log_long
 from ngqlite.storage.file.sqlite import STATEMENT_ERRORS, SQLiteConnection
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite.storage.transactions.committer import Job, StaleCatalog
@@ -32,6 +33,11 @@ class Connection(Reader):
         if self._transaction is not None and (depth := self._transaction.depth_of(Scope.STATEMENT)) is not None:
             self._undo(depth)
         self.end()
+
+    @property
+    def is_log_long(self) -> bool:
+        """Whether snapshots that are held now make the log grow past its bound."""
+        return is_log_long(self.database.path)
 
     # One write
 
@@ -75,6 +81,7 @@ class Connection(Reader):
             committer.commit(job)
 
     def _write_in(self, transaction: Transaction, work: Callable[[Draft], T]) -> T:
+        transaction.check()
         sqlite = transaction.sqlite
         draft = Draft(sqlite)
         try:
@@ -153,43 +160,64 @@ class Connection(Reader):
 
     @property
     def in_transaction(self) -> bool:
-        """Whether `begin_transaction` is in force. A sandbox does not count, and nor does `atomically`."""
-        return self._depth_of(Scope.TRANSACTION) is not None
+        """Whether the user has one open. A sandbox does not count, and nor does `atomically`."""
+        return self._depth_of(Scope.TRANSACTION, Scope.BLOCK) is not None
 
     def begin_transaction(self, lock_timeout: float) -> None:
         """Take the write lock, and hold it until `commit` or `rollback`."""
-        if self.in_transaction:
-            raise StorageError("A transaction is already open in this session, and transactions do not nest.")
+        self._refuse_nesting()
         self._enter(Scope.TRANSACTION, lock_timeout)
 
     def commit(self) -> None:
-        """The transaction is over afterwards, even if this raises."""
+        """The transaction is over afterwards, even if the commit fails."""
+        self._refuse_in_block()
         depth = self._depth_of(Scope.TRANSACTION)
         if depth is None:
             raise StorageError("There is no open transaction to commit.")
-        try:
-            self._has_moved_on = True
-            self.end_request()
-            self._keep(depth)
-        except BaseException:
-            self._undo(depth)
-            raise
+        self._commit(depth)
 
     def rollback(self) -> None:
         """Does nothing if no transaction is open."""
-        self._leave(Scope.TRANSACTION)
+        self._refuse_in_block()
+        if (depth := self._depth_of(Scope.TRANSACTION)) is not None:
+            self._roll_back(depth)
+
+    def transaction(self, lock_timeout: float) -> AbstractContextManager[None]:
+        """Commit the statements of a `with` block together, unless it raises."""
+        self._refuse_nesting()
+        return self._block(Scope.BLOCK, lock_timeout)
+
+    def savepoint(self) -> AbstractContextManager[None]:
+        """Within a transaction or a sandbox, undo the statements of a `with` block if it raises. These nest."""
+        if self._transaction is None:
+            raise StorageError("A savepoint needs an open transaction.")
+        return self._block(Scope.SAVEPOINT, lock_timeout=0)
 
     @contextmanager
-    def transaction(self, lock_timeout: float) -> Iterator[None]:
-        """Commit the statements of a `with` block together, unless it raises."""
-        self.begin_transaction(lock_timeout)
+    def _block(self, scope: Scope, lock_timeout: float) -> Iterator[None]:
+        self.end_request()
+        depth = self._depth
         try:
+            self._enter(scope, lock_timeout)
             yield
-            if self.in_transaction:  # The block may have ended it with a statement.
-                self.commit()
+            if self._depth <= depth:
+                raise StorageError("The transaction was rolled back, because its session ended. Nothing was written.")
+            self._commit(depth)
         except BaseException:
-            self.rollback()
+            self._roll_back(depth)
             raise
+
+    def _refuse_nesting(self) -> None:
+        if self.in_transaction:
+            raise StorageError("A transaction is already open in this session, and transactions do not nest.")
+
+    def _refuse_in_block(self) -> None:
+        """The rest of the block would be committed statement by statement, and survive an exception."""
+        if self._depth_of(Scope.BLOCK, Scope.SAVEPOINT) is not None:
+            raise StorageError(
+                "This transaction belongs to a `with session.transaction()' block, which commits at its end, "
+                "or rolls back if it raises."
+            )
 
     @property
     def in_sandbox(self) -> bool:
@@ -202,7 +230,8 @@ class Connection(Reader):
         self._enter(Scope.SANDBOX, lock_timeout)
 
     def end_sandbox(self) -> None:
-        self._leave(Scope.SANDBOX)
+        if self.in_sandbox:
+            self._roll_back(0)
 
     # The whole database
 
@@ -216,16 +245,17 @@ class Connection(Reader):
         from ngqlite.storage.maintenance.check import find_faults
 
         try:
-            catalog = self.begin()
-            return list(find_faults(catalog, self._sqlite if self._transaction is None else self._transaction.sqlite))
+            return list(find_faults(self.begin(), self._source()))
         finally:
             self.end()
 
-    def shrink(self, lock_timeout: float) -> None:
-        """Give the room of deleted data back. SQLite cannot do that in a transaction, so there nothing happens."""
-        if self._transaction is None:
-            self.end()
-            self.database.writing_committer().vacuum(Ticket(self.watch, lock_timeout))
+    def shrink(self, lock_timeout: float) -> bool:
+        """Give the room of deleted data back. Returns False in a transaction, where SQLite cannot."""
+        if self._transaction is not None:
+            return False
+        self.end()
+        self.database.writing_committer().vacuum(Ticket(self.watch, lock_timeout))
+        return True
 
     # The levels of the write transaction
 
@@ -233,9 +263,9 @@ class Connection(Reader):
     def _depth(self) -> int:
         return 0 if self._transaction is None else self._transaction.depth
 
-    def _depth_of(self, scope: Scope) -> int | None:
+    def _depth_of(self, *scopes: Scope) -> int | None:
         transaction = self._transaction
-        return None if transaction is None else transaction.depth_of(scope)
+        return None if transaction is None else transaction.depth_of(*scopes)
 
     def _enter(self, scope: Scope, lock_timeout: float) -> None:
         self.end_request()
@@ -246,10 +276,18 @@ class Connection(Reader):
             self._undo(depth)
             raise
 
-    def _leave(self, scope: Scope) -> None:
-        if (depth := self._depth_of(scope)) is not None:
+    def _commit(self, depth: int) -> None:
+        try:
             self._has_moved_on = True
+            self.end_request()
+            self._keep(depth)
+        except BaseException:
             self._undo(depth)
+            raise
+
+    def _roll_back(self, depth: int) -> None:
+        self._has_moved_on = True
+        self._undo(depth)
 
     def _start(self, scope: Scope, lock_timeout: float) -> Transaction:
         if self._transaction is None:

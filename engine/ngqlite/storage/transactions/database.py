@@ -8,6 +8,7 @@ from threading import RLock
 from weakref import WeakSet
 
 from ngqlite.errors import StorageError
+from ngqlite.storage.file.guard import Guard
 from ngqlite.storage.transactions.connection import Connection
 from ngqlite.storage.transactions.store import Store
 
@@ -44,7 +45,7 @@ class Database(Store):
     """Get one from `open`, and `release` it when done."""
 
     def __init__(self, path: Path, *, scratch: bool, read_only: bool, lock_timeout: float) -> None:
-        super().__init__(path, scratch=scratch, read_only=read_only, lock_timeout=lock_timeout)
+        super().__init__(path, _guard_of(path), scratch=scratch, read_only=read_only, lock_timeout=lock_timeout)
         self._users = 1
         self._connections: WeakSet[Connection] = WeakSet()
         self._identity = _identity(path, read_only)
@@ -52,21 +53,18 @@ class Database(Store):
     @classmethod
     def open(cls, path: Path | None, *, read_only: bool = False, lock_timeout: float = 10.0) -> "Database":
         """The database in `path`, which is created if need be; a new scratch database if it is None."""
-        try:
-            if path is None:
-                database = cls._open_scratch(read_only, lock_timeout)
-            else:
-                path = Path(os.path.realpath(path))
-                if path.exists() and (shared := _share(_identity(path, read_only))):
-                    return shared
-                database = cls(path, scratch=False, read_only=read_only, lock_timeout=lock_timeout)
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise StorageError(f"`{path or 'A scratch database'}' cannot be opened: {reason}.") from error
         with _registry_lock:
-            if shared := _share(database._identity):  # another thread opened it meanwhile
-                database._close()
-                return shared
+            try:
+                if path is None:
+                    database = cls._open_scratch(read_only, lock_timeout)
+                else:
+                    path = Path(os.path.realpath(path))
+                    if path.exists() and (shared := _share(_identity(path, read_only))):
+                        return shared
+                    database = cls(path, scratch=False, read_only=read_only, lock_timeout=lock_timeout)
+            except (OSError, ValueError) as error:
+                reason = getattr(error, "strerror", None) or error
+                raise StorageError(f"`{path or 'A scratch database'}' cannot be opened: {reason}.") from error
             _open_databases[database._identity] = database
         return database
 
@@ -107,7 +105,8 @@ class Database(Store):
         self.committer.sqlite.close()
 
     def _close(self) -> None:
-        self._close_connections()
+        with self.guard.leaving():
+            self._close_connections()
         while self.close_hooks:
             self.close_hooks.pop()()
         self.shared.clear()
@@ -116,17 +115,25 @@ class Database(Store):
 
 
 def _share(identity: _Identity) -> Database | None:
-    with _registry_lock:
-        for database in _inherited:
-            if database._identity[:2] == identity[:2]:
-                raise StorageError(
-                    f"This process was forked while a statement was running on `{database.path}', so it cannot "
-                    "lock that file. Fork between statements, or start the process with `spawn'."
-                )
-        shared = _open_databases.get(identity)
-        if shared is not None:
-            shared.retain()
-        return shared
+    for database in _inherited:
+        if database._identity[:2] == identity[:2]:
+            raise StorageError(
+                f"This process was forked while a statement was running on `{database.path}', so it cannot "
+                "lock that file. Fork between statements, or start the process with `spawn'."
+            )
+    shared = _open_databases.get(identity)
+    if shared is not None:
+        shared.retain()
+    return shared
+
+
+def _guard_of(path: Path) -> Guard:
+    """A file that is open both read-only and for writing has two `Database`s, but one guard."""
+    if path.exists():
+        for read_only in (False, True):
+            if database := _open_databases.get(_identity(path, read_only)):
+                return database.guard
+    return Guard()
 
 
 def _remove_scratch(path: Path) -> None:
@@ -144,6 +151,7 @@ def _forget_parent() -> None:
     global _registry_lock
     _registry_lock = RLock()
     for database in _open_databases.values():
+        database.guard.forget()
         if database._is_idle():
             database._close_connections()
         else:

@@ -13,7 +13,7 @@ import apsw
 from ngqlite.catalog.model import Catalog, Schema, Space
 from ngqlite.errors import ExecutionError
 from ngqlite.storage.file.catalog_rows import VERSION_QUERY
-from ngqlite.storage.file.sqlite import MOVED_ON, STATEMENT_ERRORS
+from ngqlite.storage.file.sqlite import MOVED_ON, STATEMENT_ERRORS, SQLiteConnection
 from ngqlite.storage.file.waiting import Patience, Watch, unwatched
 from ngqlite.storage.transactions.store import Store
 from ngqlite.storage.transactions.transaction import Transaction
@@ -58,8 +58,7 @@ class Reader:
         if self.in_snapshot:
             self.end()
         self._has_moved_on = False
-        if self._transaction is not None:
-            self._transaction.check()
+        if self._transaction is not None:  # even one that has failed, since ROLLBACK must still be bound
             return self._transaction.catalog
         if self._fingerprint is not None and self._fingerprint != self.database.fingerprint():
             self._sqlite.close()
@@ -127,8 +126,7 @@ class Reader:
         """The rows of a query, in lists that are never empty."""
         if self._has_moved_on:
             raise ExecutionError(MOVED_ON)
-        sqlite = self._sqlite if self._transaction is None else self._transaction.sqlite
-        size = _FIRST_BATCH
+        sqlite, size = self._source(), _FIRST_BATCH
         try:
             cursor = sqlite.execute(sql, arguments)
             self._cursors.add(cursor)
@@ -144,6 +142,12 @@ class Reader:
             raise sqlite.failure(error) from error
         if rows:
             yield rows
+
+    def _source(self) -> SQLiteConnection:
+        if self._transaction is None:
+            return self._sqlite
+        self._transaction.check()
+        return self._transaction.sqlite
 
     def jobs(self, space: Space) -> list[tuple[int, dict[str, Any]]]:
         """The id and record of each job of a space, oldest first."""

@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 from threading import get_ident
-from typing import Any, NoReturn
+from typing import Any
 
 import apsw
 
 from ngqlite.errors import StorageError
 from ngqlite.storage.file.catalog_rows import CatalogCache
 from ngqlite.storage.file.format import check_path, prepare
+from ngqlite.storage.file.guard import Guard
 from ngqlite.storage.file.log import LONG_LOG_BYTES, LogKeeper
 from ngqlite.storage.file.sqlite import SQLiteConnection, can_write
 from ngqlite.storage.file.waiting import Patience, unwatched
@@ -30,8 +31,9 @@ class Store:
     Higher layers keep their caches in `shared`, and add to `close_hooks` whatever must run when the file is closed.
     """
 
-    def __init__(self, path: Path, *, scratch: bool, read_only: bool, lock_timeout: float) -> None:
+    def __init__(self, path: Path, guard: Guard, *, scratch: bool, read_only: bool, lock_timeout: float) -> None:
         self.path = path
+        self.guard = guard
         self.scratch = scratch
         self.read_only = read_only
         self.lock_timeout = lock_timeout
@@ -48,13 +50,13 @@ class Store:
         check_path(path, may_create=may_prepare)
         self.was_opened_without_locks = self.fingerprint() is not None
         sqlite = self._open_sqlite(is_first=True, writable=may_prepare)
+        guard.join(path)
         # If the file is only read, the committer still tells whether others have committed.
-        self.committer = Committer(sqlite, self.catalogs, self.changes, LogKeeper(sqlite, self._is_reading))
+        self.committer = Committer(sqlite, guard, self.catalogs, self.changes, LogKeeper(sqlite, self._is_reading))
 
     def writing_committer(self) -> Committer:
-        return self.committer if self._is_writable else self._refuse_write()
-
-    def _refuse_write(self) -> NoReturn:
+        if self._is_writable:
+            return self.committer
         if self.read_only:
             raise StorageError(f"`{self.path}' was opened read-only.")
         raise StorageError(f"`{self.path}' or its folder is read-only.")

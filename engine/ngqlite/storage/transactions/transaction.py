@@ -22,7 +22,9 @@ class Scope(Enum):
     """What a level stands for, from the outermost to the innermost."""
 
     SANDBOX = auto()
-    TRANSACTION = auto()
+    TRANSACTION = auto()  # opened by BEGIN
+    BLOCK = auto()  # a transaction that ends with its `with` block
+    SAVEPOINT = auto()
     STATEMENT = auto()
 
 
@@ -46,9 +48,10 @@ class Transaction:
         """The depth that the next level would have."""
         return len(self._levels)
 
-    def depth_of(self, scope: Scope) -> int | None:
+    def depth_of(self, *scopes: Scope) -> int | None:
+        """That of the outermost level with one of `scopes`."""
         for depth, level in enumerate(self._levels):
-            if level.scope is scope:
+            if level.scope in scopes:
                 return depth
         return None
 
@@ -91,7 +94,7 @@ class Transaction:
                 del self._levels[depth:]
                 self._unwatched(f"RELEASE level_{depth}")
             except apsw.Error as error:
-                self.sqlite.reset()  # What cannot be undone must never be committed.
+                self.sqlite.roll_back()  # What cannot be undone must never be committed.
                 raise self.sqlite.failure(error) from error
 
     def check(self) -> None:
