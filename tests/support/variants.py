@@ -1,6 +1,7 @@
 """One graph, queried in all the ways that must make no difference to an answer."""
 
 from collections import Counter
+from contextlib import suppress
 
 import ngqlite
 from ngqlite.embedded import connect_embedded
@@ -8,6 +9,16 @@ from ngqlite.planner.rules import RULE_NAMES
 from support.random_graph import EdgeKey
 
 SPACES = {"usual": (100, True), "one_partition": (1, True), "no_indexes": (100, False)}
+
+AS_WRITTEN, AS_WRITTEN_AND_CACHED = "without any rule or the cache", "without any rule"
+# Each variant that a switch makes, as arguments of `connect`. The random tests and the oracles all read this table,
+# so a new switch needs a line here and a line in `connect`.
+SWITCHES = {
+    AS_WRITTEN: {"disabled_rules": RULE_NAMES, "cached": False},
+    AS_WRITTEN_AND_CACHED: {"disabled_rules": RULE_NAMES},
+    "without the cache": {"cached": False},
+    **{f"without {rule}": {"disabled_rules": [rule]} for rule in RULE_NAMES},
+}
 
 
 def connect(path, disabled_rules=(), cached=True):
@@ -37,6 +48,10 @@ def plain(value):
     return value
 
 
+class _RollBack(Exception):
+    pass
+
+
 class Variants:
     def __init__(self, graph, path):
         self.graph = graph
@@ -44,8 +59,7 @@ class Variants:
         for space, (partitions, indexed) in SPACES.items():
             with self.sessions[space].transaction():
                 graph.load(self.sessions[space], space, partitions, indexed)
-        others = {f"without {rule}": connect(path, [rule]) for rule in RULE_NAMES}
-        others |= {"without any rule": connect(path, RULE_NAMES), "without the cache": connect(path, cached=False)}
+        others = {name: connect(path, **switches) for name, switches in SWITCHES.items()}
         for session in others.values():
             session.execute("USE usual")
         self.sessions |= others
@@ -67,9 +81,17 @@ class Variants:
 
     def agree(self, query, params=None, ordered=False):
         """Checks all variants against the one in which SQLite does the least, and returns its rows."""
-        rows = self.sessions["without any rule"].execute(query, params).rows
+        rows = self.sessions[AS_WRITTEN].execute(query, params).rows
         self.expect(query, rows, params, ordered)
         return rows
+
+    def expect_after(self, write, query, rows):
+        """In each variant, `query` gives `rows` after `write`, which is then rolled back."""
+        for name, session in self.sessions.items():
+            with suppress(_RollBack), session.transaction():
+                session.execute(write)
+                assert Counter(plain(session.execute(query).rows)) == Counter(plain(list(rows))), f"{name}: {write}"
+                raise _RollBack
 
     def close(self):
         for session in self.sessions.values():
