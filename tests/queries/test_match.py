@@ -1,23 +1,12 @@
 """Random MATCH queries on random graphs, against a brute-force matcher."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from operator import itemgetter
 
-from support.matcher import Link, Node, Pattern
-from support.random_match import RandomMatch
+from support.matcher import EdgePattern, NodePattern, Pattern
+from support.random_match import RandomMatch, random_query, sorted_rows
 
 ROUNDS = range(8)
-
-
-def random_query(graph, rng):
-    query = RandomMatch(graph, rng)
-    query.add_match(optional=rng.random() < 0.05)
-    for _ in range(rng.choice([0, 0, 1, 1, 2])):
-        if rng.random() < 0.4:
-            query.add_with()
-        query.add_match(optional=rng.random() < 0.4)
-    if rng.random() < 0.2:
-        query.add_with()
-    return query
 
 
 def test_variables(variants, graph, rng):
@@ -51,24 +40,58 @@ def test_order_and_limit(variants, graph, rng):
         distinct, descending = rng.choices([False, True], k=2)
         skip, limit = rng.randint(0, 2), rng.randint(0, 6)
         rows = [(first(row), second(row)) for row in query.rows]
-        rows = sorted(set(rows) if distinct else rows, key=lambda row: (row[1] is None, row[1]))
-        rows.sort(key=lambda row: (row[0] is None, row[0]), reverse=descending)
+        rows = sorted_rows(set(rows) if distinct else rows, [(itemgetter(0), descending), (itemgetter(1), False)])
         items = f"{'DISTINCT ' * distinct}{first_text} AS a, {second_text} AS b"
         text = f"{query.text}RETURN {items} ORDER BY a {'DESC' * descending}, b SKIP {skip} LIMIT {limit}"
         variants.expect(text, rows[skip:][:limit], ordered=True)
 
 
+def test_order_by_what_is_not_returned(variants, graph, rng):
+    for _ in ROUNDS:
+        query = random_query(graph, rng)
+        (shown_text, shown), (key_text, key) = query.number(), query.number()
+        if rng.random() < 0.4:
+            key_text, key = query.comparison()
+        descending, limit = rng.random() < 0.5, rng.choice([2, 5, 1000])
+        rows = [(shown(row),) for row in sorted_rows(query.rows, [(key, descending), (shown, False)])]
+        text = f"{query.text}RETURN {shown_text} AS a ORDER BY {key_text} {'DESC' * descending}, a LIMIT {limit}"
+        variants.expect(text, rows[:limit], ordered=True)
+
+
+def test_order_by_expressions_after_grouping_and_distinct(variants, graph, rng):
+    for _ in ROUNDS:
+        query = random_query(graph, rng)
+        text, number = query.number()
+        counted = Counter(map(number, query.rows)).items()
+        by_count = sorted_rows(counted, [(itemgetter(1), True), (itemgetter(0), False)])
+        order = rng.choice(["count(*) DESC, k", f"-n, {text}", f"1 - count(*), {text}"])
+        variants.expect(f"{query.text}RETURN {text} AS k, count(*) AS n ORDER BY {order}", by_count, ordered=True)
+        nulls_first = sorted_rows(counted, [(lambda row: row[0] is not None, False), (itemgetter(0), False)])
+        distinct = f"{query.text}RETURN DISTINCT {text} AS k ORDER BY k IS NOT NULL, {text}"
+        variants.expect(distinct, [row[:1] for row in nulls_first], ordered=True)
+
+
+def test_where_on_optional_match(variants, graph, rng):
+    for _ in ROUNDS:
+        query = RandomMatch(graph, rng)
+        query.add_match()
+        for _ in range(rng.randint(1, 2)):
+            query.add_match(optional=True)
+        rows = [[row[name] for name in query.kinds] for row in query.rows]
+        variants.expect(f"{query.text}RETURN {', '.join(query.kinds)}", rows)
+
+
 def test_shortest_paths(variants, graph, rng):
     for _ in range(4):
-        start, end = (Node(name, rng.choice(["", "p", "q"]), None) for name in "ab")
+        start, end = (NodePattern(name, rng.choice(["", "p", "q"]), None) for name in "ab")
         direction, hops = rng.choice(["out", "in", "both"]), (1, rng.randint(1, 4))
-        link = Link("e", rng.choice(["", "x"]), direction, hops, rng.choice([None, None, None, 1]))
+        step = EdgePattern("e", rng.choice(["", "x"]), direction, hops, rng.choice([None, None, None, 1]))
         by_ends = defaultdict(list)
-        for row in Pattern("p", [start, end], [link]).matches(graph, {}):
+        for row in Pattern("p", [start, end], [step]).matches(graph, {}):
             if row["a"] != row["b"]:
                 by_ends[row["a"], row["b"]].append(row["p"])
         least = {ends: min(len(edges) for _, edges in paths) for ends, paths in by_ends.items()}
         paths = [path for ends in by_ends for path in by_ends[ends] if len(path[1]) == least[ends]]
-        rest = f"({start}{link}{end}) WHERE a != b RETURN"
+        rest = f"({start}{step}{end}) WHERE a != b RETURN"
         variants.expect(f"MATCH p = allShortestPaths{rest} p, e", [(path, path[1]) for path in paths])
         variants.expect(f"MATCH p = shortestPath{rest} a, b, length(p)", [(*ends, least[ends]) for ends in least])

@@ -14,7 +14,7 @@ def _demand(value):
     return "" if value is None else f"{{i: {literal(value)}}}"
 
 
-class Node(NamedTuple):
+class NodePattern(NamedTuple):
     """`i` is a value that the first tag's property `i` must have."""
 
     name: str
@@ -34,7 +34,7 @@ class Node(NamedTuple):
         return not self.tags or self.i is None or tags[self.tags[0]]["i"] == self.i
 
 
-class Link(NamedTuple):
+class EdgePattern(NamedTuple):
     name: str
     types: str
     direction: str
@@ -47,7 +47,7 @@ class Link(NamedTuple):
         hops = "*{}..{}".format(*self.hops) if self.hops else ""
         return f"{left}[{self.name}{types}{hops}{_demand(self.i)}]{right}"
 
-    def steps(self, graph, vid):
+    def leaving(self, graph, vid):
         for key, properties in graph.edges.items():
             if key.type in (self.types or key.type) and self.i in (None, properties["i"]):
                 if key.src == vid and self.direction != "in":
@@ -61,23 +61,23 @@ class Link(NamedTuple):
         vids, edges = path
         if taken >= least:
             yield path
-        for key, far in self.steps(graph, vids[-1]) if taken < most else ():
+        for key, far in self.leaving(graph, vids[-1]) if taken < most else ():
             if key not in edges:
                 yield from self.extensions(graph, ((*vids, far), (*edges, key)), taken + 1)
 
 
 class Pattern(NamedTuple):
     name: str
-    nodes: list[Node]
-    links: list[Link]
+    nodes: list[NodePattern]
+    steps: list[EdgePattern]
 
     def __str__(self):
-        chain = str(self.nodes[0]) + "".join(map("{}{}".format, self.links, self.nodes[1:]))
+        chain = str(self.nodes[0]) + "".join(map("{}{}".format, self.steps, self.nodes[1:]))
         return f"{self.name} = {chain}" if self.name else chain
 
     def matches(self, graph, row, in_expression=False):
         # Where there are only single edges and no path is built, `()` also stands for a VID without a vertex.
-        may_dangle = self.links and not (in_expression or self.name or any(link.hops for link in self.links))
+        may_dangle = self.steps and not (in_expression or self.name or any(step.hops for step in self.steps))
         for vid in graph.vids:
             yield from self._from(graph, row, ((vid,), ()), 0, may_dangle)
 
@@ -85,13 +85,13 @@ class Pattern(NamedTuple):
         node, (vids, edges) = self.nodes[place], path
         if not node.admits(graph, vids[-1], may_dangle) or (row := _bound(row, node.name, vids[-1])) is None:
             return
-        if place == len(self.links):
+        if place == len(self.steps):
             yield _bound(row, self.name, path)
             return
-        link = self.links[place]
-        for longer in link.extensions(graph, path):
+        step = self.steps[place]
+        for longer in step.extensions(graph, path):
             run = longer[1][len(edges) :]
-            if (extended := _bound(row, link.name, run if link.hops else run[0])) is not None:
+            if (extended := _bound(row, step.name, run if step.hops else run[0])) is not None:
                 yield from self._from(graph, extended, longer, place + 1, may_dangle)
 
 
@@ -102,10 +102,12 @@ def _bound(row, name, value):
     return {**row, name: value} if row.get(name, value) == value else None
 
 
-def match(graph, rows, patterns, optional_names=None):
+def match(graph, rows, patterns, condition=None, optional_names=None):
     """With `optional_names`, a row without a match is kept, and those of the names that are new are NULL."""
     for row in rows:
         found = [row]
         for pattern in patterns:
             found = [longer for each in found for longer in pattern.matches(graph, each)]
+        if condition:
+            found = [each for each in found if condition(each)]
         yield from found if found or optional_names is None else [dict.fromkeys(optional_names) | row]

@@ -4,7 +4,7 @@ import operator
 from collections import Counter
 from itertools import count, islice
 
-from support.matcher import Link, Node, Pattern, match
+from support.matcher import EdgePattern, NodePattern, Pattern, match
 from support.random_graph import literal
 
 COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, ">=": operator.ge}
@@ -29,6 +29,13 @@ CONNECTIVES = {
 }
 
 
+def sorted_rows(rows, keys):
+    """`keys` are pairs of a function and whether it descends. NULL is the greatest value."""
+    for key, descending in reversed(keys):
+        rows = sorted(rows, key=lambda row, key=key: (key(row) is None, key(row)), reverse=descending)
+    return rows
+
+
 class RandomMatch:
     """Its expressions are pairs of a text and a function of a row. `kinds` says what each variable holds."""
 
@@ -42,16 +49,27 @@ class RandomMatch:
         rng, before = self.rng, self.kinds
         for attempt in count():
             self.kinds = dict(before)
-            reusable = self._names("edge")
+            reusable = self.names("edge")
             patterns = [self._pattern(reusable) for _ in range(rng.choice([1, 1, 1, 2]))]
-            found = match(self.graph, self.rows, patterns, list(self.kinds) if optional else None)
+            where, test = self.condition() if optional and self.kinds and rng.random() < 0.6 else ("", None)
+            found = match(self.graph, self.rows, patterns, test, list(self.kinds) if optional else None)
             rows = list(islice(found, MOST_ROWS + 1))
             if self.kinds and len(rows) <= MOST_ROWS and (rows or attempt > 5):
                 break
         self.rows = rows
         self.text += f"{'OPTIONAL ' * optional}MATCH {', '.join(map(str, patterns))} "
-        if not optional:
+        if where:
+            self.text += f"WHERE {where} "
+        elif not optional:
             self._maybe_filter()
+
+    def add_top(self):
+        """Keeps one node of the first few rows. The key is not kept, and rows that tie are equal."""
+        name, (key_text, key) = self.rng.choice(self.names("node")), self.number()
+        descending, limit = self.rng.random() < 0.5, self.rng.randint(1, 5)
+        rows = sorted_rows(self.rows, [(key, descending), (operator.itemgetter(name), False)])
+        self.kinds, self.rows = {name: "node"}, [{name: row[name]} for row in rows[:limit]]
+        self.text += f"WITH {name} ORDER BY {key_text}{' DESC' * descending}, id({name}) LIMIT {limit} "
 
     def add_with(self):
         kept = self.rng.sample(list(self.kinds), self.rng.randint(1, len(self.kinds)))
@@ -71,7 +89,7 @@ class RandomMatch:
             self.text += f"WHERE {text} "
             self.rows = rows
 
-    def _names(self, kind):
+    def names(self, kind):
         return [name for name, each in self.kinds.items() if each == kind]
 
     def _new(self, kind, chance):
@@ -82,23 +100,23 @@ class RandomMatch:
         return name
 
     def _node(self, name):
-        return Node(name, self.rng.choice(["", "", "", "p", "q", "qp"]), self.rng.choice([None] * 8 + [1, 2]))
+        return NodePattern(name, self.rng.choice(["", "", "", "p", "q", "qp"]), self.rng.choice([None] * 8 + [1, 2]))
 
-    def _link(self, name, hops):
+    def _edge(self, name, hops):
         types, direction = self.rng.choice(["", "x", "x", "y", "yx"]), self.rng.choice(["out", "in", "both"])
-        return Link(name, types, direction, hops, self.rng.choice([None] * 10 + [1, 2]))
+        return EdgePattern(name, types, direction, hops, self.rng.choice([None] * 10 + [1, 2]))
 
     def _pattern(self, reusable):
-        rng, nodes, links = self.rng, [], []
+        rng, nodes, steps = self.rng, [], []
         for place in range(rng.choice([1, 2, 2, 2, 3, 3, 4])):
             if place and reusable and rng.random() < 0.2:
-                links.append(self._link(reusable.pop(), None))
+                steps.append(self._edge(reusable.pop(), None))
             elif place:
                 hops = rng.choice(HOPS)
-                links.append(self._link(self._new("list" if hops else "edge", 0.6), hops))
-            known = self._names("node")
+                steps.append(self._edge(self._new("list" if hops else "edge", 0.6), hops))
+            known = self.names("node")
             nodes.append(self._node(rng.choice(known) if known and rng.random() < 0.3 else self._new("node", 0.8)))
-        return Pattern(self._new("path", 0.25), nodes, links)
+        return Pattern(self._new("path", 0.25), nodes, steps)
 
     def number(self):
         """An int or NULL that depends on one variable."""
@@ -114,7 +132,7 @@ class RandomMatch:
         return text, lambda row: _known(function)(row[name])
 
     def _vid(self):
-        if not (names := self._names("node") + self._names("edge")):
+        if not (names := self.names("node") + self.names("edge")):
             return self._constant(self.rng.choice(self.graph.vids))
         name, end = self.rng.choice(names), self.rng.choice(["src", "dst"])
         if self.kinds[name] == "node":
@@ -135,10 +153,9 @@ class RandomMatch:
 
     def _simple_condition(self):
         rng, choice = self.rng, self.rng.randrange(9)
-        sign, compare = rng.choice(list(COMPARISONS.items()))
-        if choice == 0 and self._names("node"):
+        if choice == 0 and self.names("node"):
             return self._pattern_predicate()
-        if choice <= 2 and self._names("list"):
+        if choice <= 2 and self.names("list"):
             return self._quantifier()
         if choice == 3:
             text, value = self.number()
@@ -149,13 +166,17 @@ class RandomMatch:
         if choice in (5, 6):
             other = rng.choice([self._vid(), self._constant(rng.choice(self.graph.vids))])
             return _applied("==", _known(operator.eq), self._vid(), other)
-        other = rng.choice([self.number(), self._constant(rng.randint(0, 2))])
+        return self.comparison()
+
+    def comparison(self):
+        sign, compare = self.rng.choice(list(COMPARISONS.items()))
+        other = self.rng.choice([self.number(), self._constant(self.rng.randint(0, 2))])
         return _applied(sign, _known(compare), self.number(), other)
 
     def _pattern_predicate(self):
-        rng, names = self.rng, self._names("node")
+        rng, names = self.rng, self.names("node")
         nodes = [self._node(rng.choice(names)), self._node(rng.choice(["", rng.choice(names)]))]
-        pattern = Pattern("", rng.sample(nodes, 2), [self._link("", rng.choice(HOPS))])
+        pattern = Pattern("", rng.sample(nodes, 2), [self._edge("", rng.choice(HOPS))])
 
         def paths(row):
             return len(list(pattern.matches(self.graph, row, in_expression=True)))
@@ -165,7 +186,7 @@ class RandomMatch:
         return rng.choice(["{}", "{}", "exists({})"]).format(pattern), lambda row: paths(row) > 0
 
     def _quantifier(self):
-        name, most = self.rng.choice(self._names("list")), self.rng.randint(0, 2)
+        name, most = self.rng.choice(self.names("list")), self.rng.randint(0, 2)
 
         def test(keys):
             return all(self.graph.edges[key]["i"] is not None and self.graph.edges[key]["i"] <= most for key in keys)
@@ -175,3 +196,19 @@ class RandomMatch:
 
 def _applied(word, function, left, right):
     return f"({left[0]} {word} {right[0]})", lambda row: function(left[1](row), right[1](row))
+
+
+def random_query(graph, rng):
+    """A chain of clauses that lacks only its RETURN."""
+    query = RandomMatch(graph, rng)
+    query.add_match(optional=rng.random() < 0.05)
+    for _ in range(rng.choice([0, 0, 1, 1, 2])):
+        chance = rng.random()
+        if chance < 0.3:
+            query.add_with()
+        elif chance < 0.45 and query.names("node"):
+            query.add_top()
+        query.add_match(optional=rng.random() < 0.4)
+    if rng.random() < 0.2:
+        query.add_with()
+    return query
