@@ -63,3 +63,10 @@ __all__ = [
     "WriteConflictError",
     "connect",
 ]
+
+
+def load_ipython_extension(shell: object) -> None:
+    """`%load_ext ngqlite` calls this. IPython looks for it here, so it is the one import that points upwards."""
+    from ngqlite_console.notebook import register_magic
+
+    register_magic(shell)

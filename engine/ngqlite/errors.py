@@ -1,6 +1,7 @@
 """Every failure that leaves the engine, with NebulaGraph's code and message prefix."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 # A message quotes its culprit, which may be megabytes long. This much of each end of it is kept.
@@ -82,7 +83,7 @@ class LimitError(ExecutionError):
 
 
 class UnsupportedError(ExecutionError):
-    """NebulaGraph has this, and ngqlite does not."""
+    """NebulaGraph has this and ngqlite does not, or it needs an extra that is not installed."""
 
 
 class EmptyStatementError(Error):
@@ -109,6 +110,16 @@ def reported(error: Error | RecursionError | MemoryError, text: str) -> Error:
     if error.offset is not None:
         error.position = Position.of(text, error.offset)
     return error
+
+
+@contextmanager
+def needing_extra(extra: str, feature: str) -> Iterator[None]:
+    """Goes around the import of an optional library, and says what to install if it is missing."""
+    try:
+        yield
+    except ImportError as error:
+        message = f"{feature} needs the `{extra}' extra. Install it with: pip install 'ngqlite[{extra}]'"
+        raise UnsupportedError(message) from error
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

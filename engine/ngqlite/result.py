@@ -1,7 +1,18 @@
-"""What a request returns."""
+"""What a request returns. The conversions are imported on first use, which keeps start-up quick."""
 
+import warnings
 from collections.abc import Generator, Iterator
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from ngqlite.recursion import deep_recursion
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+    import polars
+    import pyarrow
+
+    from ngqlite.display.graph import GraphPage
 
 Row = tuple[Any, ...]
 
@@ -57,6 +68,88 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result(columns={self.columns!r}, rows={self.rows!r})"
+
+    def to_dicts(self, *, json: bool = False) -> list[dict[str, Any]]:
+        """A dict for each row, in the types of the standard library, or with `json` in those that `json.dumps` takes."""
+        from ngqlite.frames import plain
+
+        with deep_recursion():
+            return plain.to_dicts(self.columns, self.rows, plain.to_json if json else plain.to_native)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Integers and booleans are nullable, and datetimes are in UTC, without a zone."""
+        from ngqlite.frames import tables
+
+        with deep_recursion():
+            return tables.to_pandas(self.columns, self.rows)
+
+    def to_polars(self) -> "polars.DataFrame":
+        """Maps, vertices, edges and paths become structs. A column of mixed types becomes JSON text."""
+        from ngqlite.frames import tables
+
+        with deep_recursion():
+            return tables.to_polars(self.columns, self.rows)
+
+    def to_arrow(self) -> "pyarrow.Table":
+        """The types are those of `to_polars`."""
+        from ngqlite.frames import tables
+
+        with deep_recursion():
+            return tables.to_arrow(self.columns, self.rows)
+
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """The vertices, edges and paths in the rows. Nodes are VIDs, and an edge's key is its type and rank."""
+        from ngqlite.frames.subgraph import NO_GRAPH, Subgraph
+
+        with deep_recursion():
+            graph = Subgraph(self.rows).to_networkx()
+        if self.rows and not graph:
+            warnings.warn(NO_GRAPH, stacklevel=2)
+        return graph
+
+    def graph(self, *, height: int = 520) -> "GraphPage":
+        """A drawing of the vertices, edges and paths in the rows. A notebook shows it `height` pixels high."""
+        from ngqlite.display.graph import GraphPage
+
+        with deep_recursion():
+            return GraphPage(self.columns, self.rows, height)
+
+    def _repr_html_(self) -> str:
+        """What Jupyter shows."""
+        from ngqlite.display.table import html_block, html_paragraph, html_table, row_count_text
+
+        parts = []
+        if self.columns:
+            with deep_recursion():
+                parts += html_table(self.columns, self.rows), html_paragraph(row_count_text(len(self.rows)))
+        if self.plan:
+            parts.append(html_table(*_plan_table(self.plan)))
+        remarks = [] if parts else ["Execution succeeded"]
+        remarks += [f"Warning: {self.comment}"] if self.comment else []
+        remarks += [f"Note: {note}" for note in self._unseen_notes()]
+        return html_block([*parts, *map(html_paragraph, remarks)])
+
+    def _unseen_notes(self) -> list[str]:
+        return self.notes
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython's plain text, which a notebook stores beside the table. `repr` would put every row there."""
+        from ngqlite.display.table import SHOWN_ROWS, row_count_text
+
+        with deep_recursion():
+            printer.text(repr(Result(self.columns, self.rows[:SHOWN_ROWS])))
+        if len(self.rows) > SHOWN_ROWS:
+            printer.text(f"  # {row_count_text(len(self.rows))}")
+
+
+def _plan_table(plan: Plan) -> tuple[list[str], list[Row]]:
+    is_profile = any(step.rows is not None for step in plan.steps)
+    rows = []
+    for step in plan.steps:
+        details = "\n".join(f"{name}: {text}" for name, text in step.details)
+        measured = (step.rows, step.own_us) if is_profile else ()
+        rows.append((step.id, step.name, list(step.dependencies), *measured, details))
+    return ["id", "name", "dependencies", *(["rows", "time (us)"] if is_profile else []), "operator info"], rows
 
 
 class Stream:

@@ -3,19 +3,21 @@
 import os
 import warnings
 import weakref
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from threading import TIMEOUT_MAX, Condition, RLock, get_ident
 from typing import TYPE_CHECKING, Any, Self
 
 from ngqlite.backend import Backend, Parameters
-from ngqlite.errors import SemanticError, UnsupportedError, WriteConflictError
+from ngqlite.errors import SemanticError, UnsupportedError, WriteConflictError, suggestion
 from ngqlite.result import Result, Stream
 from ngqlite.transfer import LoadOptions, LoadSummary, load
 
 if TYPE_CHECKING:
     from ssl import SSLContext
+
+    from ngqlite.embedded import EmbeddedBackend
 
 
 class Session:
@@ -47,63 +49,37 @@ class Session:
         """
         from ngqlite.frames.rows import rows_in_order
 
-        _expect("names", names, isinstance(names, Sequence) and all(type(name) is str for name in names), "strings")
+        _expect_names(names)
         with self._turn:
             return self._backend.execute_many(text, names, rows_in_order(rows, names))
 
-    def load(
-        self,
-        source: object,
-        *,
-        tag: str | None = None,
-        edge: str | None = None,
-        create: bool = False,
-        columns: Mapping[str, str | int] | None = None,
-        format: str | None = None,
-        delimiter: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        dates: str | None = None,
-        null: str | None = None,
-        header: bool | None = None,
-        skip: int = 0,
-        sheet: str | None = None,
-        comments: bool = False,
-        ignore_extra: bool = False,
-        trim: bool = False,
-        safe_csv: bool = False,
-        rejects: str | os.PathLike[str] | None = None,
-        number_ranks: bool = False,
-        node_tag: str | None = None,
-    ) -> LoadSummary:
-        """Import a file, a pandas, Polars or Arrow table, or a NetworkX graph, with the options of `:import`.
+    def execute_columns(self, text: str, names: Sequence[str], chunks: Iterable[Sequence[Sequence[Any]]]) -> int:
+        """Like `execute_many`, for rows that come in chunks. Each chunk has one sequence of values for each name."""
+        from ngqlite.frames.rows import rows_of_chunks
 
-        `columns` maps fields to columns, as in `{"src": "fan"}`. On an embedded database, all is loaded or nothing.
-        """
-        options = LoadOptions(
-            tag=tag,
-            edge=edge,
-            create=create,
-            columns=columns,
-            format=format,
-            delimiter=delimiter,
-            encoding=encoding,
-            decimal=decimal,
-            dates=dates,
-            null=null,
-            header=header,
-            skip=skip,
-            sheet=sheet,
-            comments=comments,
-            ignore_extra=ignore_extra,
-            trim=trim,
-            safe_csv=safe_csv,
-            rejects=rejects,
-            number_ranks=number_ranks,
-            node_tag=node_tag,
-        )
+        _expect_names(names)
         with self._turn:
-            return load(self, source, options)
+            return self._backend.execute_many(text, names, rows_of_chunks(chunks, names))
+
+    def stored_rows(self, kind: str, name: str) -> int:
+        """How many rows the "tag" or "edge" `name` holds in the current space, expired ones included."""
+        _expect("kind", kind, kind in ("tag", "edge"), '"tag" or "edge"')
+        _expect("name", name, isinstance(name, str), "a string")
+        with self._turn:
+            return self._embedded("Counting stored rows").stored_rows(kind, name)
+
+    def load(
+        self, source: object, *, tag: str | None = None, edge: str | None = None, create: bool = False, **options: Any
+    ) -> LoadSummary:
+        """Import a file, a pandas, Polars or Arrow table, or a NetworkX graph. `options` are those of `:import`.
+
+        `columns={"src": "fan"}` maps fields to columns. On an embedded database, all is loaded or nothing.
+        """
+        for name in options:
+            if name not in LoadOptions._fields:
+                raise SemanticError(f"`load' has no option `{name}'.{suggestion(name, LoadOptions._fields)}")
+        with self._turn:
+            return load(self, source, LoadOptions(tag=tag, edge=edge, create=create, **options))
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -129,6 +105,19 @@ class Session:
         seconds = min(self._lock_timeout, TIMEOUT_MAX)
         if not self._block_ended.wait_for(lambda: self._block_owner in (None, get_ident()), seconds):
             raise WriteConflictError(f"Another thread's transaction on this session did not end within {seconds:g}s.")
+
+    @contextmanager
+    def savepoint(self) -> Iterator[None]:
+        """Make a `with` block all or nothing, inside a transaction or not. Other threads' calls wait for its end."""
+        with self._turn, self._embedded("A savepoint").savepoint():
+            yield
+
+    def _embedded(self, feature: str) -> "EmbeddedBackend":
+        from ngqlite.embedded import EmbeddedBackend
+
+        if not isinstance(self._backend, EmbeddedBackend):
+            raise UnsupportedError(f"{feature} is not supported on a server.")
+        return self._backend
 
     def cancel(self) -> None:
         """Stop the running statement, if there is one. Safe in another thread or a signal handler."""
@@ -224,6 +213,10 @@ def _close_if_in_transaction(backend: Backend, process: int) -> None:
 def _expect(name: str, value: object, is_fit: bool, wanted: str) -> None:
     if not is_fit:
         raise SemanticError(f"`{name}' must be {wanted}, which this {type(value).__name__} is not.")
+
+
+def _expect_names(names: Sequence[str]) -> None:
+    _expect("names", names, isinstance(names, Sequence) and all(type(name) is str for name in names), "strings")
 
 
 def _is_amount(value: object) -> bool:

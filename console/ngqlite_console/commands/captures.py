@@ -24,7 +24,14 @@ def capture_csv(console: Console, argument: str) -> None:
 
 @command(":graph FILE", "Draw the vertices, edges and paths of the next result as an HTML page.")
 def capture_graph(console: Console, argument: str) -> None:
-    from ngqlite_console.graph import write_page
+    from ngqlite.display.graph import GraphPage
+    from ngqlite.frames.subgraph import NO_GRAPH
+
+    def write_page(columns: list[str], rows: list[Row], out: TextIO) -> None:
+        page = GraphPage(columns, rows)
+        out.write(page.html)
+        if page.is_empty:
+            console.printer.warn(f"Nothing to draw. {NO_GRAPH}")
 
     _capture_table(console, "graph", argument, write_page)
 

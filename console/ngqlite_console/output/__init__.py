@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TextIO
 
+from ngqlite.display.controls import printable
 from ngqlite.result import Row
 from ngqlite_console.output import human, machine
-from ngqlite_console.output.controls import printable
 from ngqlite_console.output.plans import plan_dot, plan_text
 
 __all__ = ["FORMATS", "Format", "plan_dot", "plan_text", "printable"]

@@ -1,7 +1,7 @@
 """An error's line, and the place in the script that it points at."""
 
 from ngqlite import Error
-from ngqlite_console.output.controls import printable
+from ngqlite.display.controls import printable
 from ngqlite_console.output.wrapping import text_width
 from ngqlite_grammar import Piece
 

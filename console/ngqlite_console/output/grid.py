@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from ngqlite_console.output.controls import printable
+from ngqlite.display.controls import printable
 
 # tabulate examines each cell several times, which a long table would keep its reader waiting for.
 _MOST_LINES_TABULATED = 1_000

@@ -1,14 +1,14 @@
 """The formats that programs read: CSV, TSV, JSON and JSON Lines. Each writes rows as they come."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from math import isfinite
 from typing import Any, TextIO
 
+from ngqlite.display.controls import printable, printable_json
+from ngqlite.frames.plain import distinct_names, to_json
 from ngqlite.result import Row
 from ngqlite.transfer.formulas import looks_like_formula
-from ngqlite.values import EMPTY, Edge, Path, Vertex, to_text
-from ngqlite_console.output.controls import printable, printable_json
+from ngqlite.values import to_text
 
 _ROWS_AT_ONCE = 256
 
@@ -42,27 +42,6 @@ def without_formulas(values: Sequence[Any]) -> Row:
     return tuple([f"'{value}" if type(value) is str and looks_like_formula(value) else value for value in values])
 
 
-def json_value(value: Any) -> Any:
-    """`value` in the types that JSON has."""
-    if value is None or isinstance(value, str | int) or (isinstance(value, float) and isfinite(value)):
-        return value
-    match value:
-        case list():
-            return [json_value(item) for item in value]
-        case dict():
-            return {key: json_value(value[key]) for key in sorted(value)}
-        case Set():
-            return [json_value(item) for item in value]
-        case Vertex():
-            return {"vid": value.vid, "tags": json_value(value.tags)}
-        case Edge():
-            key = {"src": value.src, "dst": value.dst, "type": value.type, "rank": value.rank}
-            return {**key, "props": json_value(value.props)}
-        case Path():
-            return {"vertices": json_value(list(value.vertices)), "edges": json_value(list(value.edges))}
-    return None if value is EMPTY else to_text(value)
-
-
 def _json_encoder() -> Callable[[Any], str]:
     from json import JSONEncoder
 
@@ -71,21 +50,10 @@ def _json_encoder() -> Callable[[Any], str]:
 
 def _json_objects(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
     encode = _json_encoder()
-    keys = _distinct(columns)
+    keys = distinct_names(columns)
     for row in rows:
-        yield printable_json(encode(dict(zip(keys, map(json_value, row), strict=True))))
-
-
-def _distinct(columns: Sequence[str]) -> list[str]:
-    """The second column called `a` becomes `a_2`, since a JSON object holds each key once."""
-    keys: list[str] = []
-    for name in columns:
-        key, number = name, 1
-        while key in keys or (key != name and key in columns):
-            number += 1
-            key = f"{name}_{number}"
-        keys.append(key)
-    return keys
+        values = [to_json(value, names_bad_nulls=True) for value in row]
+        yield printable_json(encode(dict(zip(keys, values, strict=True))))
 
 
 def _write_delimited(columns: Sequence[str], rows: Iterable[Row], out: TextIO, delimiter: str) -> int:
@@ -129,7 +97,7 @@ def _field_writer(delimiter: str) -> Callable[[Any], str]:
         if type(value) is int:
             return str(value)
         if type(value) is not str:
-            value = json_value(value)
+            value = to_json(value, names_bad_nulls=True)
             if value is None:
                 return ""
             if not isinstance(value, str):

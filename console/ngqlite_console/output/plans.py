@@ -1,8 +1,8 @@
 """The answer to EXPLAIN and PROFILE, in nebula-console's forms or as a tree."""
 
+from ngqlite.display.controls import printable
 from ngqlite.errors import Error
 from ngqlite.result import Plan, PlanStep
-from ngqlite_console.output.controls import printable
 from ngqlite_console.output.grid import Grid, lay_out
 from ngqlite_console.output.plan_tree import plan_tree
 

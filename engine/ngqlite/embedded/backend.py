@@ -10,8 +10,10 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ngqlite.backend import Parameters
+from ngqlite.catalog.lookup import find_schema, find_space
 from ngqlite.catalog.model import ROOT, Catalog
 from ngqlite.catalog.passwords import DEFAULT_ROOT_PASSWORD, check_password
+from ngqlite.catalog.roles import holds_role
 from ngqlite.embedded.cursor import Cursor
 from ngqlite.embedded.requests import RequestRunner
 from ngqlite.errors import (
@@ -29,8 +31,10 @@ from ngqlite.recursion import deep_recursion, is_stack_nearly_full
 from ngqlite.result import Result, Stream
 from ngqlite.settings import Settings
 from ngqlite.storage import Database
+from ngqlite.storage.counts import count_rows
 
 DEFAULT_MEMORY_LIMIT = 2**30
+_BEFORE_ANY_EXPIRY = -(2**62)
 
 _sessions: WeakKeyDictionary[Database, set[SessionState]] = WeakKeyDictionary()
 
@@ -164,12 +168,36 @@ class EmbeddedBackend:
         with self._request(text) as run:
             return self.runner.insert_many(text, names, iter(rows), run)
 
+    def stored_rows(self, kind: str, name: str) -> int:
+        with self._request(f"count the rows of {name}"):
+            catalog = self._connection.begin()
+            if self.space is None:
+                raise SemanticError("Space was not chosen.")
+            space = find_space(catalog, self.space, self.user)
+            if self.user != ROOT and not holds_role(catalog, self.user, space, "GUEST"):
+                raise PermissionDeniedError(f"No permission to read data. `{self.user}' has no role in `{space.name}'.")
+            return count_rows(self._connection, find_schema(space, kind, name), _BEFORE_ANY_EXPIRY)
+
+    def transaction(self) -> AbstractContextManager[None]:
+        return self._block(self._connection.transaction(self._lock_timeout))
+
     @contextmanager
-    def transaction(self) -> Iterator[None]:
+    def savepoint(self) -> Iterator[None]:
+        """A failure undoes USE too, since it may undo the creation of that space."""
+        space = self.state.space
+        try:
+            with self.transaction():
+                yield
+        except BaseException:
+            self.state.space = space
+            raise
+
+    @contextmanager
+    def _block(self, level: AbstractContextManager[None]) -> Iterator[None]:
         with ExitStack() as block:
             # As a request, the wait for the write lock can be cancelled, and an open stream makes way.
             with self._request("BEGIN"):
-                block.enter_context(self._connection.transaction(self._lock_timeout))
+                block.enter_context(level)
             try:
                 yield
             finally:
@@ -245,4 +273,4 @@ class EmbeddedBackend:
         state.query = state.deadline = None
         state.cancelled = False
         self._cursor = None
-        self._connection.end()
+        self._connection.end_request()

@@ -1,6 +1,7 @@
 """The rows that `execute_many` is given, each as a sequence in the order of its parameters."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from itertools import chain
 from typing import Any
 
 from ngqlite.errors import RowError, SemanticError, suggestion
@@ -16,6 +17,19 @@ def rows_in_order(rows: Any, names: Sequence[str]) -> Iterator[Sequence[Any]]:
     if isinstance(rows, Mapping | str) or not isinstance(rows, Iterable):
         raise SemanticError(f"`rows' must be an iterable of rows, which this {type(rows).__name__} is not.")
     return _each_in_order(rows, names)
+
+
+def rows_of_chunks(chunks: Iterable[Sequence[Sequence[Any]]], names: Sequence[str]) -> Iterator[Sequence[Any]]:
+    def rows_of(chunk: Sequence[Sequence[Any]]) -> Iterator[Sequence[Any]]:
+        columns = [counterpart(column) for column in chunk] if isinstance(chunk, list | tuple) else []
+        are_sequences = all(isinstance(column, Sequence) and not isinstance(column, str | bytes) for column in columns)
+        if len(columns) != len(names) or not are_sequences or len(set(map(len, columns))) > 1:
+            raise SemanticError(f"A chunk must be a list of {len(names)} equally long sequences, one for each name.")
+        return zip(*columns, strict=True)
+
+    if not isinstance(chunks, Iterable):
+        raise SemanticError(f"`chunks' must be an iterable, which this {type(chunks).__name__} is not.")
+    return chain.from_iterable(map(rows_of, chunks))
 
 
 def _each_in_order(rows: Iterable[Any], names: Sequence[str]) -> Iterator[Sequence[Any]]:

@@ -1,4 +1,4 @@
-"""Keeps data from steering the terminal."""
+"""Keeps data from steering the terminal, or reordering the text of a page."""
 
 # Besides C0 and C1: the line separators, and the marks that reorder the text around them.
 _CONTROLS = [*range(0x20), *range(0x7F, 0xA0), *range(0x2028, 0x202F), *range(0x2066, 0x206A)]

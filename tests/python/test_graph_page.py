@@ -8,8 +8,7 @@ from selenium import webdriver
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.by import By
 
-from ngqlite.values import Edge, Vertex
-from ngqlite_console.graph import write_page
+from ngqlite import Edge, Result, Vertex
 from support.command import run_ngqlite
 
 FLAGS = (
@@ -37,8 +36,7 @@ def browser(tmp_path_factory):
 @pytest.fixture
 def show(browser, tmp_path):
     def show(*values):
-        with open(tmp_path / "page.html", "w", encoding="utf-8") as page:
-            write_page(["p"], [values], page)
+        Result(["p"], [values]).graph().save(tmp_path / "page.html")
         browser.get((tmp_path / "page.html").as_uri())
 
     yield show

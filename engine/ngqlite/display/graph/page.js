@@ -1,6 +1,9 @@
 // Draws the graph and answers the mouse. Text from the data is only ever set as `textContent`.
 
 const RADIUS = 13;
+const LARGEST_RADIUS = 60;
+// The room on the screen, in pixels, that a fitted picture leaves for the labels at its sides, top and bottom.
+const MARGIN = { x: 70, y: 40 };
 const LONGEST_LABEL = 28;
 const COLOURS = ["#3b82c4", "#e8893a", "#3fa372", "#d1527a", "#8b6cc9", "#c4a72c", "#35a9b8", "#a8674a"];
 const NO_TAG_COLOUR = "#9aa3af";
@@ -12,6 +15,7 @@ const canvas = byId("canvas");
 const world = byId("world");
 const view = { x: 0, y: 0, scale: 1 };
 const itemOf = new Map();
+let isFitted = true;
 
 function add(parent, name, attributes = {}, text = "") {
   const element = document.createElementNS(parent.namespaceURI, name);
@@ -54,8 +58,11 @@ function drawGroup(item, kind) {
 function drawVertex(vertex) {
   const group = drawGroup(vertex, "vertex");
   const names = vertex.tags.length ? vertex.tags.map(([name]) => name) : [null];
-  names.forEach((name, ring) => add(group, "circle", { r: RADIUS * (1 - ring / names.length), fill: colourOf(name) }));
-  add(group, "text", { y: RADIUS + 14 }, shortened(vertex.label));
+  names.forEach((name, ring) => {
+    add(group, "circle", { r: vertex.radius * (1 - ring / names.length), fill: colourOf(name) });
+  });
+  add(group, "title", {}, vertex.label);
+  vertex.text = add(group, "text", {}, shortened(vertex.label));
   placeVertex(vertex);
 }
 
@@ -63,8 +70,19 @@ function drawEdge(edge) {
   const group = drawGroup(edge, "edge");
   add(group, "path", { class: "grip" });
   add(group, "path", { class: "line" });
-  add(group, "text", { dy: 3 }, shortened(edge.rank === "0" ? edge.type : `${edge.type}@${edge.rank}`));
+  edge.text = add(group, "text", {}, shortened(edge.rank === "0" ? edge.type : `${edge.type}@${edge.rank}`));
   placeEdge(edge);
+}
+
+// A hub is a vertex with far more edges than most. It is drawn larger, and on top of the others.
+function weighVertices() {
+  vertices.forEach((vertex) => (vertex.degree = 0));
+  for (const { src, dst } of edges) [src, dst].forEach((end) => vertices[end].degree++);
+  const usualDegree = Math.max((2 * edges.length) / vertices.length, 2);
+  const largest = Math.min(RADIUS + Math.sqrt(vertices.length) * 1.5, LARGEST_RADIUS);
+  for (const vertex of vertices) {
+    vertex.radius = Math.min(RADIUS * Math.sqrt(Math.max(vertex.degree / usualDegree, 1)), largest);
+  }
 }
 
 // Edges between the same two vertices each get a lane, so that none hides another.
@@ -87,28 +105,35 @@ function placeVertex(vertex) {
 }
 
 function placeEdge(edge) {
-  const { path, x, y } = (edge.src === edge.dst ? loop : arc)(vertices[edge.src], vertices[edge.dst], edge.lane);
-  const [grip, line, label] = edge.element.children;
+  const [from, to] = [vertices[edge.src], vertices[edge.dst]];
+  const { path, labelSpots } = from === to ? loop(from, edge.lane) : arc(from, to, edge.lane);
+  const [grip, line] = edge.element.children;
   grip.setAttribute("d", path);
   line.setAttribute("d", path);
-  label.setAttribute("transform", `translate(${x} ${y})`);
+  edge.labelSpots = labelSpots;
 }
 
 function arc(from, to, lane) {
   const bend = (lane * 44) / (Math.hypot(to.x - from.x, to.y - from.y) || 1);
   const middle = { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 };
   const control = { x: middle.x - (to.y - from.y) * bend, y: middle.y + (to.x - from.x) * bend };
-  const rim = ({ x, y }) => {
-    const share = RADIUS / (Math.hypot(control.x - x, control.y - y) || 1);
+  const rim = ({ x, y, radius }) => {
+    const share = radius / (Math.hypot(control.x - x, control.y - y) || 1);
     return `${x + (control.x - x) * share} ${y + (control.y - y) * share}`;
   };
   const path = `M${rim(from)}Q${control.x} ${control.y} ${rim(to)}`;
-  return { path, x: (middle.x + control.x) / 2, y: (middle.y + control.y) / 2 };
+  const along = (t) => ({
+    x: (1 - t) ** 2 * from.x + 2 * t * (1 - t) * control.x + t ** 2 * to.x,
+    y: (1 - t) ** 2 * from.y + 2 * t * (1 - t) * control.y + t ** 2 * to.y,
+  });
+  return { path, labelSpots: [0.5, 0.4, 0.6, 0.3, 0.7].map(along) };
 }
 
-function loop({ x, y }, _, lane) {
+function loop({ x, y, radius }, lane) {
   const size = 44 + 20 * lane;
-  return { path: `M${x - 8} ${y - 10}c${-size * 0.7} ${-size} ${size * 0.7 + 16} ${-size} 16 0`, x, y: y - 10 - size * 0.75 };
+  const top = y - radius + 3;
+  const path = `M${x - 8} ${top}c${-size * 0.7} ${-size} ${size * 0.7 + 16} ${-size} 16 0`;
+  return { path, labelSpots: [{ x, y: top - size * 0.75 }] };
 }
 
 // Choosing
@@ -125,18 +150,18 @@ function choose(item) {
 
 function highlight(isShown, chosen) {
   for (const [element, item] of itemOf) {
-    element.classList.toggle("faded", !isShown(item));
-    element.classList.toggle("chosen", item === chosen);
+    Object.assign(item, { isFaded: !isShown(item), isChosen: item === chosen });
+    element.classList.toggle("faded", item.isFaded);
+    element.classList.toggle("chosen", item.isChosen);
   }
+  relabel();
 }
 
 function describe(item) {
   const panel = byId("details");
   panel.replaceChildren();
   if (!item) {
-    add(panel, "p", {}, vertices.length
-      ? "Click a vertex or an edge to see its properties. Drag to move, and scroll to zoom."
-      : "The result holds no vertex, edge or path. Return them whole, as in MATCH p = (a)-->(b) RETURN p.");
+    add(panel, "p", {}, "Click a vertex or an edge to see its properties. Drag to move, and scroll to zoom.");
     return;
   }
   add(panel, "h2", {}, item.tags ? item.vid : `${vertices[item.src].vid} → ${vertices[item.dst].vid} @${item.rank}`);
@@ -164,8 +189,12 @@ function search(text) {
 function showView(x, y, scale) {
   Object.assign(view, { x, y, scale });
   world.setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
-  world.classList.toggle("far", scale < 0.7);
-  world.classList.toggle("very-far", scale < 0.35);
+  isFitted = false;
+  relabel();
+}
+
+function relabel() {
+  placeLabels(vertices, edges, { ...view, width: canvas.clientWidth, height: canvas.clientHeight });
 }
 
 function centreOn(x, y, scale) {
@@ -173,9 +202,18 @@ function centreOn(x, y, scale) {
 }
 
 function fit() {
-  const { x, y, width, height } = world.getBBox();
-  const scale = Math.min(canvas.clientWidth / (width + 60), canvas.clientHeight / (height + 60), 1.6);
-  centreOn(x + width / 2, y + height / 2, scale);
+  const points = [...vertices, ...edges.map((edge) => edge.labelSpots[0])];
+  const [xs, ys] = [extent(points.map(({ x }) => x)), extent(points.map(({ y }) => y))];
+  const width = Math.max(canvas.clientWidth - 2 * MARGIN.x, MARGIN.x);
+  const height = Math.max(canvas.clientHeight - 2 * MARGIN.y, MARGIN.y);
+  centreOn(xs.middle, ys.middle, Math.min(width / xs.length, height / ys.length, 1.6));
+  isFitted = true;
+}
+
+function extent(numbers) {
+  const least = numbers.reduce((a, b) => Math.min(a, b), numbers[0] ?? 0);
+  const most = numbers.reduce((a, b) => Math.max(a, b), least);
+  return { middle: (least + most) / 2, length: most - least + 2 * RADIUS };
 }
 
 function zoom(event) {
@@ -203,6 +241,7 @@ function press(down) {
     Object.assign(vertex, { x: start.x + dx / view.scale, y: start.y + dy / view.scale });
     placeVertex(vertex);
     attached.forEach(placeEdge);
+    relabel();
   };
   canvas.onlostpointercapture = () => {
     canvas.onpointermove = null;
@@ -211,12 +250,16 @@ function press(down) {
 }
 
 layOut(vertices, edges);
+weighVertices();
 assignLanes();
 drawHeader();
 edges.forEach(drawEdge);
-vertices.forEach(drawVertex);
+[...vertices].sort((a, b) => a.degree - b.degree).forEach(drawVertex);
+byId("empty").hidden = vertices.length > 0;
 describe();
 fit();
+// A notebook may load the page while its frame is still hidden, and has no size.
+new ResizeObserver(() => (isFitted ? fit() : relabel())).observe(canvas);
 canvas.addEventListener("pointerdown", press);
 canvas.addEventListener("wheel", zoom, { passive: false });
 document.addEventListener("keydown", ({ key, target }) => {
