@@ -20,6 +20,7 @@ from ngqlite_console.running.script import run_file, run_stream, run_text
 
 # What a shell reports for a process ended by SIGINT or SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+_STANDARD_INPUT = ("file", "-")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -76,7 +77,7 @@ def _run_console(flags: Namespace) -> int:
             return 0
         console.bails = flags.bail
         with suppress(Quit, Bail):
-            for kind, script in flags.scripts or [("file", "-")]:
+            for kind, script in flags.scripts or [_STANDARD_INPUT]:
                 _run_script(console, kind, script)
     # Only now is it known: closing fails a script that left a transaction open.
     return 1 if console.failed else 0

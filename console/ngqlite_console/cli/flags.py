@@ -144,7 +144,7 @@ def read_as_go_does(parser: ArgumentParser, arguments: list[str]) -> Iterator[st
     argparse alone would read the slip `-format csv` as `-f ormat` and a database called csv, and would take a password
     that starts with a dash for a flag.
     """
-    known = parser._option_string_actions
+    known = parser._option_string_actions  # argparse has no public way to look a flag up.
     rest = iter(arguments)
     for argument in rest:
         name, equals, value = argument.partition("=")

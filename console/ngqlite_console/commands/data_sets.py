@@ -31,8 +31,8 @@ def find_data_set(name: str, announce: Callable[[str], None]) -> Path:
     local = _local_data_sets()
     if name in local:
         return local[name]
-    if name.removeprefix("nebula/") in SHA256:
-        return _cached(name.removeprefix("nebula/"), announce)
+    if (download := name.removeprefix("nebula/")) in SHA256:
+        return _cached(download, announce)
     hint = suggestion(name, data_set_names()) or f" There is: {', '.join(data_set_names())}."
     raise Error(f"No data set `{name}' is built in or in ./data.{hint}")
 
@@ -49,7 +49,8 @@ def _cached(name: str, announce: Callable[[str], None]) -> Path:
     if _holds(path, SHA256[name]):
         return path
 
-    url = f"{(os.environ.get('NGQLITE_DATA_URL') or _SOURCE).rstrip('/')}/{name}.ngql"
+    folder = os.environ.get("NGQLITE_DATA_URL") or _SOURCE
+    url = f"{folder.rstrip('/')}/{name}.ngql"
     announce(f"Downloading {url}")
     try:
         content = _download(url, SHA256[name])

@@ -29,6 +29,14 @@ class Bail(Exception):
     """A script stops at an error, which has been printed."""
 
 
+def split_format(text: str) -> tuple[str, str | None]:
+    """A statement without its closing `\\G`, and the format that this asks for."""
+    bare = text.rstrip("; \t\n")
+    if bare.endswith("\\G"):
+        return bare.removesuffix("\\G"), "vertical"
+    return text, None
+
+
 class Console:
     """`run_command` runs the line of a `:` command, and `connect` opens the database that `:open` names."""
 
@@ -101,10 +109,7 @@ class Console:
 
     def _run_statement(self, text: str) -> None:
         refuse_foreign_command(text)
-        format_name = None
-        bare = text.rstrip("; \t\n")
-        if bare.endswith("\\G"):
-            text, format_name = bare.removesuffix("\\G"), "vertical"
+        text, format_name = split_format(text)
         # A plan that is saved to a file is the same wherever the console runs.
         if self.printer.at_terminal and not self.captures.keys() & {"plan", "dot"}:
             with asking_for_tree(self.session, text) as request:

@@ -10,7 +10,7 @@ import time
 
 from ngqlite import Error, Result
 from ngqlite_console.output.printer import microseconds_since
-from ngqlite_console.running.console import Console
+from ngqlite_console.running.console import Console, split_format
 from ngqlite_grammar import Piece
 
 _MAX_STATEMENTS = 2_000
@@ -99,5 +99,5 @@ class WriteGroup:
 
 
 def _is_plain_write(text: str) -> bool:
-    is_vertical = text.rstrip("; \t\n").endswith("\\G")
-    return bool(_STARTS_WRITE.match(text)) and not _HOLDS_OTHER_STATEMENT.search(text) and not is_vertical
+    _, format_name = split_format(text)
+    return bool(_STARTS_WRITE.match(text)) and not _HOLDS_OTHER_STATEMENT.search(text) and format_name is None

@@ -29,7 +29,7 @@ class Fit(NamedTuple):
 
 _LEXER = NgqlLexer()
 _NAME = r"(?:[^\W\d]\w*|`[^`]*`)"
-_MORE = rf"(?: {_NAME} ,)*"
+_MORE = rf"(?: {_NAME} ,)*"  # The earlier names of a list.
 _IF = r"(?: IF(?: NOT)? EXISTS)?"
 _NAMING = r"(?:DROP|CLEAR|ALTER|DESC|DESCRIBE|SHOW CREATE)"
 
@@ -55,7 +55,9 @@ _PROPERTIES_AFTER = (
     rf": ({_NAME}) \{{(?:[^{{}}]* ,)?",
     rf"{_UPDATED}(?: .*)? SET(?: (?:(?!WHEN |YIELD ).)* ,)?",
 )
+# The tags or edge types after ON, OF or OVER, or in a pattern.
 _SCHEMA_MENTION = rf"(?:\bON|\bOF|\bOVER|[(\[](?: {_NAME})? :) ({_NAME}(?: (?:,|\|(?: :)?|:) {_NAME})*)"
+# An alias, or the variable of a vertex or an edge in a pattern.
 _VARIABLE = rf"(?:\bAS|(?:MATCH|[-,>=]) \(|- \[) ({_NAME})"
 
 
@@ -71,8 +73,10 @@ def what_fits(before: str, after: str = "") -> Fit:
         return Fit()
     prefix = before.removesuffix(partial)
     statement = _spaced(prefix).rpartition(";")[2].strip()
-    whole = f"{statement} {_spaced('_ ' + after).partition(';')[0]}"
-    return _fit(statement, whole, frozenset(expected_next(prefix.replace("\\\n", " \n"))))._replace(partial=partial)
+    # A name stands in for the word at the cursor, so that what follows is not read as the start of a statement.
+    rest = _spaced("_ " + after).partition(";")[0]
+    keywords = frozenset(expected_next(prefix.replace("\\\n", " \n")))
+    return _fit(statement, f"{statement} {rest}", keywords)._replace(partial=partial)
 
 
 def _fit(statement: str, whole: str, keywords: frozenset[str]) -> Fit:
@@ -99,22 +103,32 @@ def _fit(statement: str, whole: str, keywords: frozenset[str]) -> Fit:
 
 
 def _after_dot(statement: str, whole: str) -> Fit:
+    """`statement` ends at the cursor, and `whole` goes on past it."""
     if _ends(statement, r"\$- \."):
-        return Fit(words=_all_names(rf"\bAS ({_NAME})", statement.rpartition(" | ")[0]))
-    if tag := _ends(statement, rf"\. ({_NAME}) \."):
+        upstream = statement.rpartition(" | ")[0]
+        return Fit(words=_all_names(rf"\bAS ({_NAME})", upstream))
+    if tag := _ends(statement, rf"\. ({_NAME}) \."):  # v.player.
         return Fit(properties_of=_names(tag[1]))
-    if _ends(statement, r"(?:EDGE|VERTEX)(?: \))? \."):
+    if _ends(statement, r"(?:EDGE|VERTEX)(?: \))? \."):  # properties(edge).
         return Fit(properties_of=_all_names(_SCHEMA_MENTION, whole))
-    owner = _ends(statement, rf"({_NAME})( \))? \.")
+    owner = _ends(statement, rf"(?P<name>{_NAME})(?P<call_end> \))? \.")  # serve. or v. or properties(v).
     if owner is None:
         return Fit()
-    declared = re.search(rf"(?:(?:(?i:MATCH)|[-,>=]) (\()|- \[) {re.escape(owner[1])}((?: [:|]| {_NAME})*) ", whole)
-    if declared is None:
-        return Fit(properties_of=_names(owner[1]))
-    schemas, is_vertex, in_call = _names(declared[2]), declared[1], owner[2]
-    if is_vertex and not in_call:
+    declared = _declaration(owner["name"], whole)
+    if declared is None:  # No variable, so a tag or an edge type.
+        return Fit(properties_of=_names(owner["name"]))
+    schemas = _names(declared["schemas"])
+    if declared["vertex"] and not owner["call_end"]:  # A vertex's tag comes before its property.
         return Fit(words=schemas) if schemas else Fit(kinds=("tag",))
     return Fit(properties_of=schemas)
+
+
+def _declaration(variable: str, statement: str) -> re.Match[str] | None:
+    """Where a pattern names `variable`, as in `(v:player` or `-[e:serve|follow`."""
+    vertex_start = r"(?:(?i:MATCH)|[-,>=]) (?P<vertex>\()"
+    edge_start = r"- \["
+    schemas = rf"(?P<schemas>(?: [:|]| {_NAME})*)"
+    return re.search(rf"(?:{vertex_start}|{edge_start}) {re.escape(variable)}{schemas} ", statement)
 
 
 def _spaced(text: str) -> str:

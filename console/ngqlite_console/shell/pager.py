@@ -1,6 +1,7 @@
 """Sends output to a pager once it has outgrown the screen. Rows are passed on as they come."""
 
 import io
+import math
 import os
 import shlex
 import shutil
@@ -44,8 +45,9 @@ class _PagedOutput(io.TextIOBase):
         if self._target is not None:
             return self._target.write(text)
         self._held.append(text)
-        lines = text.split("\n", self._rows_left + 1)[:-1]
-        self._rows_left -= sum(max(wcswidth(line) - 1, 0) // self._columns + 1 for line in lines)
+        # A long table comes as one text, of which only the first screenful needs to be measured.
+        *whole_lines, _rest = text.split("\n", maxsplit=self._rows_left + 1)
+        self._rows_left -= sum(map(self._rows_taken, whole_lines))
         if self._rows_left < 0:
             self._target = self._start_pager()
             self._target.write("".join(self._held))
@@ -62,6 +64,9 @@ class _PagedOutput(io.TextIOBase):
                 self._pager.communicate()
             finally:
                 signal.signal(signal.SIGINT, handler)
+
+    def _rows_taken(self, line: str) -> int:
+        return max(math.ceil(wcswidth(line) / self._columns), 1)
 
     def _start_pager(self) -> TextIO:
         """The pager's input; or the terminal, if no pager is wanted or none starts."""
