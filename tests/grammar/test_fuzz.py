@@ -23,10 +23,18 @@ def test_sentences_of_the_grammar_build_every_kind_of_node():
     random, built = Random(1), set()
     for _ in range(4000):
         with suppress(ParseError):
-            tree = parse(sentence(random, random.choice(["request", "command", "stage", "stage", "cypher"])))
+            tree = parse(
+                sentence(
+                    random,
+                    random.choice(
+                        ["request", "command", "command", "service", "transaction", "stage", "stage", "cypher"]
+                    ),
+                )
+            )
             hash(tree)  # Fails if an action has left a list in the tree.
             built.update(type(node) for node in walk(tree, syntax.Node))
-    assert {*syntax.Command.__subclasses__(), *syntax.Write.__subclasses__()} <= built
+    families = (syntax.Command, syntax.TransactionControl, syntax.Write)
+    assert {kind for family in families for kind in family.__subclasses__()} - set(families) <= built
 
 
 def test_damaged_text_raises_only_parse_errors():

@@ -24,6 +24,8 @@ def split(script):
         "CREATE TAG t(⏎quit⏎int)¦QUIT;",
         "EXPLAIN {⏎YIELD {a: 1};⏎YIELD 2;⏎}¦PROFILE⏎INSERT VERTEX t() VALUES 1:();¦USE a",
         "SHOW TAGS\\G¦| YIELD 1",
+        "BEGIN¦REBUILD TAG INDEX¦COMMIT¦begin⏎transaction;¦YIELD 1¦rollback",
+        "MATCH (commit) RETURN⏎commit¦COMMIT",
         # Broken statements keep their tails, and nothing else.
         "UPDATE VERTEX ON t 'v' SET a = = 1⏎WHEN x⏎YIELD y;¦YIELD 1",
         "UPDTE VERTEX ON t 'v' SET a = 1⏎YIELD y¦YIELD 1",
@@ -35,6 +37,8 @@ def split(script):
         "EXPLAIN FORMAT=row⏎DELETE VERTEX 1¦USE a",
         "EXPLAIN MATCH (a{k: 1) RETURN a;¦USE a",
         "CREATE TAG t(a int¦CREATE TAG u(¦:help¦nonsense¦USE a",
+        "SHOWW TAGS¦BEGIN¦INSERT VERTEX t(a) VALUES 1:(1¦ROLLBACK",
+        "MATCH (commit) WHRE true RETURN 1,⏎commit;¦COMMIT",
         "YIELD 'open¦YIELD 2",
         "YIELD 'one⏎DROP TAG t', 2;¦YIELD 3",
     ],

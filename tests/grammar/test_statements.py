@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ngqlite_grammar import KEYWORDS, RESERVED, UNRESERVED, ParseError, expected_next, parse, tokens
+from ngqlite_grammar import CONTEXTUAL, KEYWORDS, RESERVED, UNRESERVED, ParseError, expected_next, parse, tokens
 from ngqlite_grammar import syntax as s
 
 A, B, ONE = s.Literal("a"), s.Literal("b"), s.Literal(1)
@@ -61,7 +61,13 @@ R_ID, R_1 = s.Attribute(s.InputColumn("r"), "id"), s.Subscript(s.InputColumn("r"
                 (s.Option("ttl_col", "a"),),
             ),
         ),
-        ("add hosts 192.0.2.1:9779, 'h':1 INTO NEW ZONE 'z'", s.ClusterOnly("ADD HOSTS")),
+        ("add hosts 192.0.2.1:9779, 'h':1 INTO NEW ZONE 'z'", s.ClusterOnly("ADD HOSTS INTO ZONE")),
+        ("SIGN IN TEXT SERVICE (192.0.2.1:9200, HTTP, 'me', 'secret')", s.SignIn((s.Host("192.0.2.1", 9200),))),
+        ("begin transaction", s.Begin()),
+        (
+            "ALTER TAG rename RENAME rename TO Begin",
+            s.RenameProperties("tag", "rename", (s.Renaming("rename", "Begin"),)),
+        ),
         ("SUBMIT JOB BALANCE DATA REMOVE 192.0.2.1:9779", s.ClusterOnly("SUBMIT JOB BALANCE DATA")),
         ("UPDATE CONFIGS storage:options = { a = 'b' }", s.ClusterOnly("UPDATE CONFIGS")),
         ("-- it's a note\nYIELD 1; -- and `another", YIELD),
@@ -164,6 +170,41 @@ def test_keywords():
         )
     for word in RESERVED:
         assert "reserved" in refusal(f"USE {word}").message
+
+
+def test_words_that_nebulagraph_lacks_stay_names_and_keep_their_case():
+    for word in (*CONTEXTUAL, *map(str.title, CONTEXTUAL)):
+        assert parse(f"CREATE TAG {word}({word} int)").statements[0].properties[0].name == word
+        assert parse(f"MATCH ({word}:{word}) RETURN {word}").statements[0].returns.items[0].expr.name == word
+
+
+@pytest.mark.parametrize(
+    ("before", "rest", "pointer"),
+    [
+        ("", "SELECT * FROM player", "write MATCH"),
+        ("USE s; ", "select 1", "write MATCH"),
+        ("SHOW ", "TABLES", "SHOW TAGS or SHOW EDGES"),
+        ("show ", "databases", "SHOW SPACES"),
+        ("MATCH (v) WHERE v.t.name ", "LIKE 'T%' RETURN v", "STARTS WITH"),
+        ("LOOKUP ON t WHERE t.name NOT ", "like 'T%' YIELD 1", "STARTS WITH"),
+        ("MATCH (v) RETURN v.t.age, count(*) ", "GROUP BY v.t.age", "leave out GROUP BY"),
+        ("MATCH (v) WITH v.t.age AS a, count(*) AS n ", "GROUP BY a RETURN n", "leave out GROUP BY"),
+        ("GO FROM 1 OVER e YIELD e.s STARTS WITH 'a' AS a ", "GROUP BY $-.a", "write | before it"),
+        ("", "LOAD CSV WITH HEADERS FROM 'a.csv' AS row", ":import"),
+        ("", "CALL db.labels()", "no procedures"),
+        ("MATCH (v) ", "CALL { RETURN 1 } RETURN v", "no procedures"),
+        ("INSERT ", "INTO t VALUES (1)", "INSERT VERTEX"),
+        ("RENAME ", "TAG a TO b", "RENAME TO"),
+        ("", "START TRANSACTION", "BEGIN"),
+        ("", "COMIT", "Did you mean COMMIT?"),
+        ("FETCH PROP ON t ", "", "the text ends here"),
+        ("SHOW TAGS ", "like", "expected"),
+    ],
+)
+def test_a_habit_from_elsewhere_gets_a_pointer_at_its_word(before, rest, pointer):
+    error = refusal(before + rest)
+    assert pointer in error.message
+    assert error.offset == len(before if rest else before.rstrip())
 
 
 def test_tokens_of_any_text():

@@ -121,7 +121,7 @@ def test_listings_show_only_what_the_user_may_know(sessions):
     assert guest.execute("DESCRIBE USER `guest`").rows == [("GUEST", "s")]
     assert guest.execute("SHOW HOSTS").rows[0][3:5] == (100, "s:100")
     assert ("guest", "GUEST") in sessions["admin"].execute("SHOW ROLES IN s").rows
-    with pytest.raises(ngqlite.Error, match=r"no space `othr'\.$"):
+    with pytest.raises(ngqlite.Error, match=r"SpaceName `othr`\.$"):
         guest.execute("USE othr")
 
 

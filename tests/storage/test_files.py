@@ -171,8 +171,7 @@ def test_a_migration_is_applied_once_and_whole_or_not_at_all(path, monkeypatch):
     monkeypatch.setattr(file_format, "MIGRATIONS", [*current, upgrade, upgrade])
     with pytest.raises(ngqlite.Error, match="already exists"):
         use(path)
-    with pytest.raises(ngqlite.Error, match="older format"):
-        use(path, read_only=True)
+    use(path, read_only=True).close()
     assert contents(path.parent) == before
     monkeypatch.setattr(file_format, "MIGRATIONS", [*current, upgrade])
     use(path).close()

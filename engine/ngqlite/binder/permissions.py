@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ngqlite.binder.context import Context
-from ngqlite.catalog.model import ROOT, Catalog
+from ngqlite.catalog.model import ROOT
 from ngqlite.catalog.roles import holds_role
+from ngqlite.dialect import ADMIN_DEMOTES_ADMIN, PASSWORD_CHANGED_BY_ANYONE
 from ngqlite.errors import PermissionDeniedError
 from ngqlite_grammar import syntax
 
@@ -37,10 +38,22 @@ _QUERIES = (
     syntax.Unwind,
     syntax.Yield,
 )
-_SHOWN_TO_ALL = ("spaces", "hosts", "charset", "collation", "sessions", "session", "queries")
+_JOBS = (syntax.SubmitJob, syntax.StopJob, syntax.RecoverJobs, syntax.RebuildIndexes, syntax.RebuildFullTextIndexes)
+_SCHEMA_CHANGES = (
+    syntax.AlterSchema,
+    syntax.CreateFullTextIndex,
+    syntax.CreateIndex,
+    syntax.CreateSchema,
+    syntax.DropFullTextIndex,
+    syntax.DropIndex,
+    syntax.DropSchema,
+    syntax.RenameProperties,
+    syntax.RenameSchema,
+)
+_SHOWN_TO_ALL = ("spaces", "hosts", "meta leader", "charset", "collation", "sessions", "session", "queries")
 _SHOWN_TO_GUESTS = (
     *("tags", "tag indexes", "tag index status", "edges", "edge indexes", "edge index status"),
-    *("parts", "stats", "jobs", "job"),
+    *("fulltext indexes", "listener", "parts", "stats", "jobs", "job"),
 )
 
 
@@ -72,27 +85,27 @@ def check_permission(statement: syntax.Statement, context: Context) -> None:
 def _need_of(statement: syntax.Statement, context: Context) -> Need:
     if isinstance(statement, _QUERIES):
         return Need("read data", "GUEST")
+    if isinstance(statement, _JOBS):
+        return Need("run jobs", "USER", changes=True)
+    if isinstance(statement, _SCHEMA_CHANGES):
+        return Need("write schema", "DBA", changes=True)
     match statement:
         case syntax.Write():
             return Need("write data", "USER", changes=True)
-        case syntax.SubmitJob() | syntax.StopJob() | syntax.RecoverJobs() | syntax.RebuildIndexes():
-            return Need("run jobs", "USER", changes=True)
-        case (
-            syntax.CreateSchema()
-            | syntax.AlterSchema()
-            | syntax.DropSchema()
-            | syntax.CreateIndex()
-            | syntax.DropIndex()
-        ):
-            return Need("write schema", "DBA", changes=True)
-        case syntax.CreateSpace() | syntax.DropSpace() | syntax.ClearSpace():
+        case syntax.Begin():
+            _check_writes_somewhere(context)
+            return Need("begin a transaction", None)
+        case syntax.Commit() | syntax.Rollback():
+            return Need("end a transaction", None)
+        case syntax.CreateSpace() | syntax.DropSpace() | syntax.ClearSpace() | syntax.RenameSpace():
             return Need("write space", "GOD", changes=True)
         case syntax.CreateUser() | syntax.AlterUser() | syntax.DropUser():
             return Need("write user", "GOD", changes=True)
         case syntax.ChangePassword(name):
-            return Need(f"change the password of `{name}'", None if name == context.user else "GOD", changes=True)
+            may = name == context.user or context.dialect.has(PASSWORD_CHANGED_BY_ANYONE)
+            return Need(f"change the password of `{name}'", None if may else "GOD", changes=True)
         case syntax.Grant() | syntax.Revoke():
-            return _need_to_assign(statement, context.catalog)
+            return _need_to_assign(statement, context)
         case syntax.Use(name) | syntax.Describe("space", name) | syntax.ShowCreate("space", name):
             return Need("read space", "GUEST", name)
         case syntax.Describe("user", name):
@@ -107,6 +120,15 @@ def _need_of(statement: syntax.Statement, context: Context) -> Need:
     return Need("run this statement", "GOD", changes=True)
 
 
+def _check_writes_somewhere(context: Context) -> None:
+    """A transaction holds up every other writer, which someone who only reads must not be able to do."""
+    catalog, user = context.catalog, context.user
+    if user != ROOT and not any(holds_role(catalog, user, space, "USER") for space in catalog.spaces.values()):
+        raise PermissionDeniedError(
+            f"No permission to begin a transaction. `{user}' needs at least the role USER in some space."
+        )
+
+
 def _need_to_show(statement: syntax.Show) -> Need:
     action = f"show {statement.what}"
     if statement.what == "roles":
@@ -116,9 +138,10 @@ def _need_to_show(statement: syntax.Show) -> Need:
     return Need(action, "GUEST" if statement.what in _SHOWN_TO_GUESTS else "GOD")
 
 
-def _need_to_assign(statement: syntax.Grant | syntax.Revoke, catalog: Catalog) -> Need:
+def _need_to_assign(statement: syntax.Grant | syntax.Revoke, context: Context) -> Need:
     # A grant replaces the role that the user had, so granting GUEST to an ADMIN would revoke ADMIN.
-    space = catalog.spaces.get(statement.space)
-    if statement.role == "ADMIN" or (space is not None and holds_role(catalog, statement.user, space, "ADMIN")):
+    space = context.catalog.spaces.get(statement.space)
+    demotes_admin = space is not None and holds_role(context.catalog, statement.user, space, "ADMIN")
+    if statement.role == "ADMIN" or (demotes_admin and not context.dialect.has(ADMIN_DEMOTES_ADMIN)):
         return Need("grant or revoke the role of an ADMIN", "GOD", changes=True)
     return Need("grant or revoke roles", "ADMIN", statement.space, changes=True)

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import TypeVar
 
-from ngqlite.catalog.model import Catalog, Index, Property, Schema, Space, User
+from ngqlite.catalog.model import Catalog, FullTextIndex, Index, Property, Schema, Space, User
 
 NEW = 0
 
-Numbered = TypeVar("Numbered", Space, Schema, Property, Index)
+Numbered = TypeVar("Numbered", Space, Schema, Property, Index, FullTextIndex)
 Item = TypeVar("Item")
 
 
@@ -32,12 +32,20 @@ def without_space(catalog: Catalog, space: Space) -> Catalog:
     return catalog.replace(spaces=_without(catalog.spaces, space.name), users=users)
 
 
+def with_space_renamed(catalog: Catalog, space: Space, name: str) -> Catalog:
+    return catalog.replace(spaces=_renamed(catalog.spaces, space, name))
+
+
 def with_schema(catalog: Catalog, space: Space, schema: Schema) -> Catalog:
     return _with_schemas(catalog, space, schema.kind, {**space.schemas(schema.kind), schema.name: schema})
 
 
 def without_schema(catalog: Catalog, space: Space, schema: Schema) -> Catalog:
     return _with_schemas(catalog, space, schema.kind, _without(space.schemas(schema.kind), schema.name))
+
+
+def with_schema_renamed(catalog: Catalog, space: Space, schema: Schema, name: str) -> Catalog:
+    return _with_schemas(catalog, space, schema.kind, _renamed(space.schemas(schema.kind), schema, name))
 
 
 def with_user(catalog: Catalog, user: User) -> Catalog:
@@ -57,12 +65,13 @@ def empty_copy(space: Space, name: str) -> Space:
                 id=NEW,
                 properties=tuple(prop.replace(id=NEW) for prop in schema.properties),
                 indexes=tuple(index.replace(id=NEW) for index in schema.indexes),
+                fulltext_indexes=tuple(index.replace(id=NEW) for index in schema.fulltext_indexes),
                 dropped=(),
             )
             for schema in schemas.values()
         }
 
-    return space.replace(id=NEW, name=name, tags=copies(space.tags), edges=copies(space.edges))
+    return space.replace(id=NEW, name=name, tags=copies(space.tags), edges=copies(space.edges), listeners=())
 
 
 def _with_schemas(catalog: Catalog, space: Space, kind: str, schemas: Mapping[str, Schema]) -> Catalog:
@@ -70,17 +79,25 @@ def _with_schemas(catalog: Catalog, space: Space, kind: str, schemas: Mapping[st
 
 
 def _numbered_schema(schema: Schema, ids: Iterator[int]) -> Schema:
-    parts: tuple[Schema | Property | Index, ...] = (schema, *schema.properties, *schema.indexes)
+    parts: list[Schema | Property | Index | FullTextIndex] = [schema, *schema.properties]
+    parts += [*schema.indexes, *schema.fulltext_indexes]
     if all(part.id != NEW for part in parts):
         return schema
     return _numbered(schema, ids).replace(
         properties=tuple(_numbered(prop, ids) for prop in schema.properties),
         indexes=tuple(_numbered(index, ids) for index in schema.indexes),
+        fulltext_indexes=tuple(_numbered(index, ids) for index in schema.fulltext_indexes),
     )
 
 
 def _numbered(item: Numbered, ids: Iterator[int]) -> Numbered:
     return item.replace(id=next(ids)) if item.id == NEW else item
+
+
+def _renamed(items: Mapping[str, Numbered], item: Numbered, name: str) -> dict[str, Numbered]:
+    """The item keeps its id, and its place among the others."""
+    renamed = [other.replace(name=name) if other.id == item.id else other for other in items.values()]
+    return {other.name: other for other in renamed}
 
 
 def _without(items: Mapping[str, Item], name: str) -> dict[str, Item]:

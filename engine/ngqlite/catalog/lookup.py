@@ -1,6 +1,9 @@
-"""Finding things by name, with the error that NebulaGraph's meta service gives when they are missing."""
+"""Finding things by name, with the error that NebulaGraph gives when they are missing.
 
-from ngqlite.catalog.model import ROOT, Catalog, Index, Property, Schema, Space, User
+Clients compare NebulaGraph's whole sentence, so it comes first, and our hint follows.
+"""
+
+from ngqlite.catalog.model import ROOT, Catalog, FullTextIndex, Index, Property, Schema, Space, User
 from ngqlite.errors import ExecutionError, suggestion
 
 
@@ -11,9 +14,19 @@ def visible_spaces(catalog: Catalog, user: str) -> list[Space]:
 
 
 def find_space(catalog: Catalog, name: str, user: str) -> Space:
+    """The space that a statement is about, as in DROP SPACE."""
+    return _space(catalog, name, user, f"Space not existed! There is no space `{name}'.")
+
+
+def find_named_space(catalog: Catalog, name: str, user: str) -> Space:
+    """A space that a statement only refers to, as USE and GRANT do. NebulaGraph words this error differently."""
+    return _space(catalog, name, user, f"SpaceName `{name}`.")
+
+
+def _space(catalog: Catalog, name: str, user: str, sentence: str) -> Space:
     if name not in catalog.spaces:
         known = (space.name for space in visible_spaces(catalog, user))
-        raise ExecutionError(f"SpaceNotFound: There is no space `{name}'.{suggestion(name, known)}")
+        raise ExecutionError(f"SpaceNotFound: {sentence}{suggestion(name, known)}")
     return catalog.spaces[name]
 
 
@@ -21,7 +34,7 @@ def latest(catalog: Catalog, space: Space) -> Space:
     """`space` as it is in a later catalog. A new space of the same name is not it: its roles differ."""
     found = catalog.spaces.get(space.name)
     if found is None or found.id != space.id:
-        raise ExecutionError(f"SpaceNotFound: The space `{space.name}' has been dropped.")
+        raise ExecutionError(f"SpaceNotFound: Space not existed! `{space.name}' has been dropped or renamed.")
     return found
 
 
@@ -29,7 +42,8 @@ def find_schema(space: Space, kind: str, name: str) -> Schema:
     known = space.schemas(kind)
     if name not in known:
         raise ExecutionError(
-            f"{kind.title()}NotFound: There is no {kind} `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+            f"{kind.title()}NotFound: {kind.title()} not existed!"
+            f" There is no {kind} `{name}' in the space `{space.name}'.{suggestion(name, known)}"
         )
     return known[name]
 
@@ -37,7 +51,8 @@ def find_schema(space: Space, kind: str, name: str) -> Schema:
 def find_property(schema: Schema, name: str) -> Property:
     if name not in schema.by_name:
         raise ExecutionError(
-            f"The {schema.kind} `{schema.name}' has no property `{name}'.{suggestion(name, schema.by_name)}"
+            f"{schema.kind.title()} prop not existed!"
+            f" The {schema.kind} `{schema.name}' has no property `{name}'.{suggestion(name, schema.by_name)}"
         )
     return schema.by_name[name]
 
@@ -46,7 +61,18 @@ def find_index(space: Space, kind: str, name: str) -> tuple[Schema, Index]:
     known = space.indexes(kind)
     if name not in known:
         raise ExecutionError(
-            f"IndexNotFound: There is no {kind} index `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+            "IndexNotFound: Index not existed!"
+            f" There is no {kind} index `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+        )
+    return known[name]
+
+
+def find_fulltext_index(space: Space, name: str) -> tuple[Schema, FullTextIndex]:
+    known = space.fulltext_indexes()
+    if name not in known:
+        raise ExecutionError(
+            "IndexNotFound: Index not existed!"
+            f" There is no full-text index `{name}' in the space `{space.name}'.{suggestion(name, known)}"
         )
     return known[name]
 

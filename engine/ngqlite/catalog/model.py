@@ -5,7 +5,7 @@ Ids come from one counter and are never used twice. Storage names its tables, co
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ngqlite.values.types import PropertyType
 from ngqlite_grammar.record import Record
@@ -40,6 +40,15 @@ class Index(Record):
         return [name for name, _ in self.fields]
 
 
+class FullTextIndex(Record):
+    """`fields` names string properties. `analyzer` is None if the statement named none."""
+
+    id: int
+    name: str
+    fields: tuple[str, ...]
+    analyzer: str | None = None
+
+
 class Schema(Record):
     """A tag or an edge type; `kind` is `tag` or `edge`. `dropped` names the properties that it once had."""
 
@@ -52,6 +61,7 @@ class Schema(Record):
     ttl_duration: int = 0
     comment: str | None = None
     dropped: tuple[str, ...] = ()
+    fulltext_indexes: tuple[FullTextIndex, ...] = ()
 
     def replace(self, **changes: Any) -> Self:
         copy = super().replace(**changes)
@@ -67,6 +77,13 @@ class Schema(Record):
         return self.ttl_column is not None and self.ttl_duration > 0
 
 
+class Address(NamedTuple):
+    """A machine that a cluster's set-up script named. It is recorded and shown, and never contacted."""
+
+    host: str
+    port: int
+
+
 class Space(Record):
     """`vid_type` is `int64` or a `fixed_string`. Tags and edge types are in the order of their creation."""
 
@@ -78,12 +95,17 @@ class Space(Record):
     tags: Mapping[str, Schema]
     edges: Mapping[str, Schema]
     comment: str | None = None
+    listeners: tuple[Address, ...] = ()
 
     def schemas(self, kind: str) -> Mapping[str, Schema]:
         return self.tags if kind == "tag" else self.edges
 
     def indexes(self, kind: str) -> Mapping[str, tuple[Schema, Index]]:
         return {index.name: (schema, index) for schema in self.schemas(kind).values() for index in schema.indexes}
+
+    def fulltext_indexes(self) -> Mapping[str, tuple[Schema, FullTextIndex]]:
+        schemas = (*self.tags.values(), *self.edges.values())
+        return {index.name: (schema, index) for schema in schemas for index in schema.fulltext_indexes}
 
 
 class User(Record):
@@ -101,3 +123,5 @@ class Catalog(Record):
     next_id: int
     spaces: Mapping[str, Space]
     users: Mapping[str, User]
+    hosts: tuple[Address, ...] = ()
+    text_services: tuple[Address, ...] = ()

@@ -1,15 +1,19 @@
 """The changes that a tag or an edge type allows. Each function returns the changed schema, or says why not."""
 
+from collections.abc import Mapping, Sequence
+
 from ngqlite.catalog.limits import MAX_INDEX_FIELDS, MAX_INDEXED_STRING_BYTES, MAX_PROPERTIES
 from ngqlite.catalog.lookup import find_property
-from ngqlite.catalog.model import Index, Property, Schema
-from ngqlite.errors import ExecutionError, LimitError
+from ngqlite.catalog.model import FullTextIndex, Index, Property, Schema
+from ngqlite.errors import ExecutionError, LimitError, suggestion
 from ngqlite.values.types import PropertyType
 
 # A property may change to a type further right in its row.
 _WIDENINGS = (("int8", "int16", "int32", "int64"), ("float", "double"), ("fixed_string", "string"))
 _TTL_TYPES = ("int64", "timestamp")
 _UNINDEXABLE_TYPES = ("duration", "list", "set")
+_INDEX_IN_THE_WAY = "Related index exists, please drop index first"
+_FULLTEXT_INDEX_IN_THE_WAY = "Related fulltext index exists, please drop it first"
 
 
 def add_properties(schema: Schema, added: tuple[Property, ...]) -> Schema:
@@ -18,7 +22,8 @@ def add_properties(schema: Schema, added: tuple[Property, ...]) -> Schema:
             raise ExecutionError(f"Existed! The {_title(schema)} already has a property `{prop.name}'.")
         if prop.name in schema.dropped:
             raise ExecutionError(
-                f"The {_title(schema)} once had a property `{prop.name}', and a dropped name cannot be used again."
+                "Schema exisited before!"  # NebulaGraph's spelling, which clients match
+                f" The {_title(schema)} once had a property `{prop.name}', and a dropped name cannot be used again."
             )
     if len(schema.properties) + len(added) > MAX_PROPERTIES:
         raise LimitError(f"The {_title(schema)} cannot have more than {MAX_PROPERTIES} properties.")
@@ -45,6 +50,38 @@ def drop_property(schema: Schema, name: str) -> Schema:
     return schema.replace(properties=properties, dropped=(*schema.dropped, name))
 
 
+def rename_properties(schema: Schema, new_names: Mapping[str, str]) -> Schema:
+    """All change at once, so two may swap their names. Indexes and the TTL follow."""
+    for name, new_name in new_names.items():
+        find_property(schema, name)
+        if new_name in schema.by_name and new_name not in new_names:
+            raise ExecutionError(f"Existed! The {_title(schema)} already has a property `{new_name}'.")
+
+    def renamed(name: str) -> str:
+        return new_names.get(name, name)
+
+    return schema.replace(
+        properties=tuple(prop.replace(name=renamed(prop.name)) for prop in schema.properties),
+        indexes=tuple(
+            index.replace(fields=tuple((renamed(name), length) for name, length in index.fields))
+            for index in schema.indexes
+        ),
+        fulltext_indexes=tuple(
+            index.replace(fields=tuple(map(renamed, index.fields))) for index in schema.fulltext_indexes
+        ),
+        ttl_column=None if schema.ttl_column is None else renamed(schema.ttl_column),
+        dropped=tuple(name for name in schema.dropped if name not in new_names.values()),
+    )
+
+
+def check_droppable(schema: Schema) -> None:
+    if schema.indexes:
+        raise ExecutionError(f"{_INDEX_IN_THE_WAY}: `{schema.indexes[0].name}' is on the {_title(schema)}.")
+    if schema.fulltext_indexes:
+        name = schema.fulltext_indexes[0].name
+        raise ExecutionError(f"{_FULLTEXT_INDEX_IN_THE_WAY}: `{name}' is on the {_title(schema)}.")
+
+
 def set_ttl(schema: Schema, column: str | None, duration: int | None) -> Schema:
     """None keeps a setting as it is. The column `""` turns expiry off."""
     if column is None and duration is None:
@@ -65,15 +102,36 @@ def set_ttl(schema: Schema, column: str | None, duration: int | None) -> Schema:
 
 
 def add_index(schema: Schema, index: Index) -> Schema:
-    names = index.property_names
-    if len(names) > MAX_INDEX_FIELDS:
-        raise LimitError(f"The index `{index.name}' cannot have more than {MAX_INDEX_FIELDS} properties.")
+    _check_index_fields(schema, index.name, index.property_names)
     for name, length in index.fields:
-        if names.count(name) > 1:
-            raise ExecutionError(f"Conflict! The index `{index.name}' lists `{name}' twice.")
-        if fault := _index_fault(find_property(schema, name), length, alone=len(names) == 1):
+        prop = schema.by_name[name]
+        if fault := _index_fault(prop, length, alone=len(index.fields) == 1):
             raise ExecutionError(f"Invalid param! {fault}")
+        if (length or prop.type.length or 0) > MAX_INDEXED_STRING_BYTES:
+            raise ExecutionError(
+                f"Unsupported! An index cannot hold more than {MAX_INDEXED_STRING_BYTES} bytes of `{name}'."
+            )
     return schema.replace(indexes=(*schema.indexes, index))
+
+
+def add_fulltext_index(schema: Schema, index: FullTextIndex) -> Schema:
+    _check_index_fields(schema, index.name, index.fields)
+    for name in index.fields:
+        declared = schema.by_name[name].type
+        if declared.name not in ("string", "fixed_string"):
+            raise ExecutionError(f"Unsupported! A full-text index takes strings, but `{name}' is of type {declared}.")
+    return schema.replace(fulltext_indexes=(*schema.fulltext_indexes, index))
+
+
+def _check_index_fields(schema: Schema, index_name: str, names: Sequence[str]) -> None:
+    if len(names) > MAX_INDEX_FIELDS:
+        raise LimitError(f"The index `{index_name}' cannot have more than {MAX_INDEX_FIELDS} properties.")
+    for name in names:
+        if names.count(name) > 1:
+            raise ExecutionError(f"Conflict! The index `{index_name}' lists `{name}' twice.")
+        if name not in schema.by_name:
+            hint = suggestion(name, schema.by_name)
+            raise ExecutionError(f"Key not existed! The {_title(schema)} has no property `{name}'.{hint}")
 
 
 def _index_fault(prop: Property, length: int | None, alone: bool) -> str | None:
@@ -85,8 +143,6 @@ def _index_fault(prop: Property, length: int | None, alone: bool) -> str | None:
         return f"The string `{prop.name}' needs a length to index, as in {prop.name}(20)."
     if prop.type.name != "string" and length is not None:
         return f"Only a string takes a length in an index, but `{prop.name}' is of type {prop.type}."
-    if (length or prop.type.length or 0) > MAX_INDEXED_STRING_BYTES:
-        return f"An index cannot hold more than {MAX_INDEXED_STRING_BYTES} bytes of `{prop.name}'."
     return None
 
 
@@ -101,7 +157,10 @@ def _widens(old: PropertyType, new: PropertyType) -> bool:
 def _refuse_if_indexed(schema: Schema, prop: Property) -> None:
     for index in schema.indexes:
         if prop.name in index.property_names:
-            raise ExecutionError(f"Conflict! The index `{index.name}' uses `{prop.name}'. Drop the index first.")
+            raise ExecutionError(f"{_INDEX_IN_THE_WAY}: `{index.name}' uses `{prop.name}'.")
+    for fulltext_index in schema.fulltext_indexes:
+        if prop.name in fulltext_index.fields:
+            raise ExecutionError(f"{_FULLTEXT_INDEX_IN_THE_WAY}: `{fulltext_index.name}' uses `{prop.name}'.")
 
 
 def _title(schema: Schema) -> str:

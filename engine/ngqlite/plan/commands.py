@@ -26,6 +26,7 @@ _LEAVE_THE_FILE_ALONE = (
     syntax.KillSessions,
     syntax.Show,
     syntax.ShowCreate,
+    syntax.TransactionControl,
     syntax.Use,
 )
 
@@ -43,8 +44,15 @@ class Command(Generic[Statement], Record):
 
     @property
     def changes(self) -> bool:
-        """Whether it may write to the database."""
+        """Whether it may write to the database. BEGIN, COMMIT and ROLLBACK do not: they frame those that do."""
         return not isinstance(self.statement, _LEAVE_THE_FILE_ALONE)
+
+
+class WithNotes(Command[Statement]):
+    """`command`, and what the user is told once it has succeeded."""
+
+    command: Command[Statement]
+    notes: tuple[str, ...]
 
 
 class SpaceCommand(Command[Statement]):

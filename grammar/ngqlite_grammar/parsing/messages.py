@@ -6,7 +6,8 @@ from functools import cache
 
 from ngqlite_grammar.errors import ParseError, Refusal
 from ngqlite_grammar.parsing.automaton import Recognizer, expected_next
-from ngqlite_grammar.scanning.keywords import KEYWORDS, RESERVED
+from ngqlite_grammar.parsing.habits import pointer
+from ngqlite_grammar.scanning.keywords import CONTEXTUAL, KEYWORDS, RESERVED
 from ngqlite_grammar.scanning.lexical import OUT_OF_RANGE
 from ngqlite_grammar.scanning.scanner import END, RawToken, scan
 
@@ -35,19 +36,6 @@ _KNOWN_SLIPS = {
     ("|", "MATCH"): "MATCH cannot follow a pipe; pass rows on with WITH",
     ("=", "MATCH"): "MATCH cannot fill a variable; pass rows on with WITH",
     ("|", "|"): "|| is not an operator; write OR, or + to join strings",
-    ("SHOW", "INDEXES"): "write SHOW TAG INDEXES or SHOW EDGE INDEXES",
-    ("CREATE", "INDEX"): "write CREATE TAG INDEX or CREATE EDGE INDEX",
-    ("CREATE", "("): "openCypher's CREATE is not supported; write INSERT VERTEX or INSERT EDGE",
-    ("MERGE", "("): "openCypher's MERGE is not supported; write UPSERT VERTEX or UPSERT EDGE",
-}
-# The clauses of openCypher that write, each with the statement that does its work in nGQL.
-_WRITING_CLAUSES = {
-    "CREATE": "INSERT",
-    "MERGE": "UPSERT",
-    "SET": "UPDATE",
-    "REMOVE": "UPDATE or DELETE TAG",
-    "DELETE": "DELETE VERTEX or DELETE EDGE",
-    "DETACH": "DELETE VERTEX ... WITH EDGE",
 }
 _LOOKALIKES = {
     **dict.fromkeys("“”„‟«»「」『』", '"'),
@@ -76,8 +64,11 @@ def unexpected(text: str, tokens: list[RawToken], culprit: RawToken, start: str)
         _, token, offset = tokens[-1] if tokens else culprit
         advice = f"the text ends here; expected {_listing(expected)}"
         return ParseError(_message("syntax error", text, token, offset, advice), offset + len(token), True)
-    previous = next((each for each in reversed(tokens) if each[2] < offset), ("", "", 0))
-    advice = _stray(token) if kind == "STRAY" else _advice(kind, token, previous[0], expected)
+    before = [each for each in tokens if each[2] < offset]
+    if kind == "STRAY":
+        advice = _stray(token)
+    else:
+        advice = pointer(before, culprit, expected) or _advice(kind, token, before[-1][0] if before else "", expected)
     return ParseError(_message("syntax error", text, token, offset, advice), offset)
 
 
@@ -91,8 +82,6 @@ def _message(problem: str, text: str, token: str, offset: int, advice: str) -> s
 def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> str:
     if known := _KNOWN_SLIPS.get((previous, kind)):
         return known
-    if token.upper() in _WRITING_CLAUSES and {"MATCH", "RETURN"} <= expected and END not in expected:
-        return f"openCypher's {token.upper()} is not supported; write {_WRITING_CLAUSES[token.upper()]} as a statement"
     if kind == "=" and "==" in expected:
         return "equality is written =="
     if kind in ("ORDER", "GROUP", "LIMIT") and "|" in expected:
@@ -102,7 +91,8 @@ def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> s
     advice = f"expected {_listing(expected)}"
     if kind in RESERVED and "NAME" in expected:
         return f"{advice}. {kind} is reserved; as a name it is written `{token}`"
-    if (kind == "NAME" or kind in KEYWORDS) and (nearest := _nearest(token[:40].upper(), sorted(expected & KEYWORDS))):
+    keywords = sorted(expected & (KEYWORDS | CONTEXTUAL))
+    if (kind == "NAME" or kind in KEYWORDS) and (nearest := _nearest(token[:40].upper(), keywords)):
         return f"{advice}. Did you mean {nearest}?"
     return advice
 

@@ -16,7 +16,11 @@ _EXPLAINING = ("EXPLAIN", "PROFILE")
 _ENDS_WITH_YIELD = frozenset(("GO", "LOOKUP", "FETCH", "FIND", "GET", "UPDATE", "UPSERT", "GROUP"))
 _CYPHER_CLAUSES = frozenset(("MATCH", "OPTIONAL", "UNWIND", "WITH", "RETURN"))
 _BEFORE_A_STAGE = frozenset(("|", "UNION", "ALL", "DISTINCT", "INTERSECT", "MINUS"))
+_BEFORE_A_NAME = frozenset(
+    ("AND", "AS", "BY", "DISTINCT", "NOT", "ON", "OR", "OVER", "RETURN", "WHERE", "WITH", "YIELD")
+)
 _ONLY_CONTINUING = tuple("|,;)]}{[.+-*/%<>=!?@")
+_TRANSACTION_LINE = re.compile(r"(?i)(begin|commit|rollback)(\s+transaction)?\s*(;|$)")
 _PREVIEW_LENGTH = 100
 # Keeps the time for a statement linear in its length.
 _MOST_REREADINGS = 20
@@ -76,6 +80,10 @@ class Unfinished:
         if start[:7].upper() == "INSERT " and not self._explained and not self._parts[-1].endswith("|"):
             return False
         self._read()
+        # Were a BEGIN swallowed by the statement before it, the writes after it would each commit alone.
+        # But `commit` is a name too, and the tail of a broken query must not end a transaction.
+        if _TRANSACTION_LINE.match(start):
+            return self._lacks_a_name()
         first, *others = scan(start, previous="")
         if not self._broken:
             if self._recognizer.accepts(first[0]):
@@ -86,6 +94,12 @@ class Unfinished:
             return not re.match(r":?[A-Za-z]+(\s|;|$)", start)
         is_indented = len(code) - len(code.lstrip()) > self._indent
         return is_indented or self._awaits(first[0]) or not _starts_statement([first, *others[:1]])
+
+    def _lacks_a_name(self) -> bool:
+        if not self._broken:
+            return self._recognizer.accepts("NAME") and not self._recognizer.accepts(END)
+        last = self._last_kinds[1]
+        return last in _BEFORE_A_NAME or not (last[0].isalpha() or last in (")", "]", "}", ";"))
 
     def _awaits(self, kind: str) -> bool:
         """Whether a broken statement seems to lack the part that starts with this token."""

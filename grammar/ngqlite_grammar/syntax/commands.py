@@ -1,4 +1,4 @@
-"""Statements about spaces, schemas, indexes, jobs, users and sessions. `kind` is `tag` or `edge`."""
+"""Statements about spaces, schemas, indexes, jobs, users, sessions and hosts. `kind` is `tag` or `edge`."""
 
 from ngqlite_grammar.syntax.base import Command, Expr, Node
 
@@ -54,6 +54,13 @@ class ClearSpace(Command):
     if_exists: bool
 
 
+class RenameSpace(Command):
+    """Its offset, like that of the other renaming statements, is that of the word RENAME."""
+
+    name: str
+    new_name: str
+
+
 class CreateSchema(Command):
     kind: str
     name: str
@@ -75,6 +82,23 @@ class AlterSchema(Command):
     name: str
     alterations: tuple[Alteration, ...]
     options: tuple[Option, ...]
+
+
+class RenameSchema(Command):
+    kind: str
+    name: str
+    new_name: str
+
+
+class Renaming(Node):
+    name: str
+    new_name: str
+
+
+class RenameProperties(Command):
+    kind: str
+    name: str
+    renamings: tuple[Renaming, ...]
 
 
 class DropSchema(Command):
@@ -110,6 +134,22 @@ class RebuildIndexes(Command):
     names: tuple[str, ...]
 
 
+class CreateFullTextIndex(Command):
+    kind: str
+    name: str
+    schema: str
+    fields: tuple[IndexField, ...]
+    analyzer: str | None
+
+
+class DropFullTextIndex(Command):
+    name: str
+
+
+class RebuildFullTextIndexes(Command):
+    """Every full-text index of the space."""
+
+
 class Describe(Command):
     """`what` is `space`, `tag`, `edge`, `tag index`, `edge index` or `user`."""
 
@@ -130,7 +170,8 @@ class Show(Command):
     These take an argument: `roles` (the space), `tag indexes` and `edge indexes` (the name after BY),
     `job` and `session` (the id), `parts` (the ids), `hosts` (`graph`, `meta` or `storage`).
     These take none: `spaces`, `tags`, `edges`, `tag index status`, `edge index status`, `stats`, `jobs`,
-    `charset`, `collation`, `users`, `sessions`, `queries`.
+    `charset`, `collation`, `users`, `sessions`, `queries`, `fulltext indexes`, `listener`, `meta leader`,
+    `text search clients`.
     """
 
     what: str
@@ -196,7 +237,54 @@ class KillSessions(Command):
     ids: tuple[Expr, ...]
 
 
+class TransactionControl(Command):
+    """BEGIN, COMMIT or ROLLBACK."""
+
+
+class Begin(TransactionControl):
+    pass
+
+
+class Commit(TransactionControl):
+    pass
+
+
+class Rollback(TransactionControl):
+    pass
+
+
+class Host(Node):
+    name: str
+    port: int
+
+
+class AddHosts(Command):
+    hosts: tuple[Host, ...]
+
+
+class DropHosts(Command):
+    hosts: tuple[Host, ...]
+
+
+class AddListener(Command):
+    hosts: tuple[Host, ...]
+
+
+class RemoveListener(Command):
+    """Every listener of the space."""
+
+
+class SignIn(Command):
+    """SIGN IN TEXT SERVICE, without its credentials."""
+
+    hosts: tuple[Host, ...]
+
+
+class SignOut(Command):
+    """SIGN OUT TEXT SERVICE."""
+
+
 class ClusterOnly(Command):
-    """A statement that only a cluster can run. `name` is its leading words in capitals: `ADD HOSTS`."""
+    """A statement that only a cluster can run. `name` is its leading words in capitals: `CREATE SNAPSHOT`."""
 
     name: str

@@ -1,11 +1,11 @@
-"""CREATE, DROP, DESCRIBE and SHOW for indexes. REBUILD is a job."""
+"""CREATE, DROP, DESCRIBE and SHOW for indexes, full-text ones included. REBUILD is a job."""
 
 from ngqlite.binder.commands.base import binds, read_options
 from ngqlite.binder.context import Context
 from ngqlite.catalog.changes import NEW
 from ngqlite.catalog.limits import S2_OPTION_RANGES
 from ngqlite.catalog.model import Index
-from ngqlite.errors import QuerySyntaxError
+from ngqlite.errors import QuerySyntaxError, UnsupportedError
 from ngqlite.plan.commands import CreateIndex, SpaceCommand, kind_of
 from ngqlite_grammar import syntax
 
@@ -44,3 +44,24 @@ def show_create_index(statement: syntax.ShowCreate, context: Context) -> SpaceCo
 def show_indexes(statement: syntax.Show, context: Context) -> SpaceCommand[syntax.Show]:
     owner = () if statement.arguments else (f"By {kind_of(statement).title()}",)
     return SpaceCommand(("Index Name", *owner, "Columns"), statement, context.space)
+
+
+@binds(syntax.CreateFullTextIndex)
+def create_fulltext_index(
+    statement: syntax.CreateFullTextIndex, context: Context
+) -> SpaceCommand[syntax.CreateFullTextIndex]:
+    if statement.analyzer not in (None, "standard", "default"):
+        raise UnsupportedError(f"The analyzer `{statement.analyzer}' is not supported. The only one is `standard'.")
+    return SpaceCommand((), statement, context.space)
+
+
+@binds(syntax.DropFullTextIndex)
+def drop_fulltext_index(
+    statement: syntax.DropFullTextIndex, context: Context
+) -> SpaceCommand[syntax.DropFullTextIndex]:
+    return SpaceCommand((), statement, context.space)
+
+
+@binds(syntax.Show, "fulltext indexes")
+def show_fulltext_indexes(statement: syntax.Show, context: Context) -> SpaceCommand[syntax.Show]:
+    return SpaceCommand(("Name", "Schema Type", "Schema Name", "Fields", "Analyzer"), statement, context.space)

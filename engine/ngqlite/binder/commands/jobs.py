@@ -16,7 +16,8 @@ _SHOWN = {
 
 
 @binds(syntax.SubmitJob)
-def submit_job(statement: syntax.SubmitJob, context: Context) -> SpaceCommand[syntax.SubmitJob]:
+@binds(syntax.RebuildFullTextIndexes)
+def submit_job(statement: syntax.Command, context: Context) -> SpaceCommand[syntax.Command]:
     return SpaceCommand(("New Job Id",), statement, context.space)
 
 

@@ -11,14 +11,14 @@ from ngqlite.binder.context import Context
 from ngqlite.catalog.model import Schema
 from ngqlite.dialect import KEYWORD_LOOKUP_FOLDED
 from ngqlite_grammar import Folded, resolve_name, syntax
-from ngqlite_grammar.record import children, map_children
+from ngqlite_grammar.record import map_children
 
 Part = TypeVar("Part", bound=syntax.Node)
 
 
 def resolve_names(statement: syntax.Command, context: Context) -> syntax.Command:
     """`statement` with a plain string in place of each folded name."""
-    if not folded_names(statement):
+    if not _has_folded_name(statement):
         return statement
     if not context.dialect.has(KEYWORD_LOOKUP_FOLDED):
         statement = _looked_up(statement, context)
@@ -26,11 +26,39 @@ def resolve_names(statement: syntax.Command, context: Context) -> syntax.Command
     return resolved
 
 
-def folded_names(node: syntax.Node) -> list[Folded]:
-    """Those of a command, and of its parts that are no expressions."""
-    own = [value for field in node.field_values() for value in (field if type(field) is tuple else (field,))]
-    parts = [part for part in children(node, syntax.Node) if not isinstance(part, syntax.Expr)]
-    return [name for name in own if isinstance(name, Folded)] + [name for part in parts for name in folded_names(part)]
+def notes_on_new_names(statement: syntax.Command) -> tuple[str, ...]:
+    """A note for each thing that `statement` will create under another spelling than was written."""
+    return tuple(
+        f"{name.written} is a keyword, so the name is created in lower case: {name}."
+        f" In backticks, `{name.written}` keeps its case."
+        for name in _new_names(statement)
+        if isinstance(name, Folded)
+    )
+
+
+def _new_names(statement: syntax.Command) -> list[str]:
+    match statement:
+        case syntax.CreateSpace() | syntax.CreateIndex() | syntax.CreateFullTextIndex() | syntax.CreateUser():
+            return [statement.name]
+        case syntax.CreateSchema():
+            return [statement.name, *(spec.name for spec in statement.properties)]
+        case syntax.AlterSchema():
+            additions = (alteration for alteration in statement.alterations if alteration.action == "add")
+            return [spec.name for addition in additions for spec in addition.properties]
+        case syntax.RenameSpace() | syntax.RenameSchema():
+            return [statement.new_name]
+        case syntax.RenameProperties():
+            return [renaming.new_name for renaming in statement.renamings]
+    return []
+
+
+def _has_folded_name(value: object) -> bool:
+    """Expressions do not count: they resolve their own names."""
+    if type(value) is tuple:
+        return any(map(_has_folded_name, value))
+    if isinstance(value, syntax.Node) and not isinstance(value, syntax.Expr):
+        return _has_folded_name(value.field_values())
+    return isinstance(value, Folded)
 
 
 def _looked_up(statement: syntax.Command, context: Context) -> syntax.Command:
@@ -40,7 +68,9 @@ def _looked_up(statement: syntax.Command, context: Context) -> syntax.Command:
             return _resolved(statement, space=spaces)
         case syntax.CreateSpace():
             return _resolved(statement, like=spaces)
-        case syntax.DropSpace() | syntax.ClearSpace() | syntax.Describe("space") | syntax.ShowCreate("space"):
+        case syntax.DropSpace() | syntax.ClearSpace() | syntax.RenameSpace():
+            return _resolved(statement, name=spaces)
+        case syntax.Describe("space") | syntax.ShowCreate("space"):
             return _resolved(statement, name=spaces)
         case syntax.Show("roles"):
             return _resolved(statement, arguments=spaces)
@@ -54,6 +84,7 @@ def _looked_up(statement: syntax.Command, context: Context) -> syntax.Command:
     match statement:
         case (
             syntax.DropSchema(kind)
+            | syntax.RenameSchema(kind)
             | syntax.Describe("tag" | "edge" as kind)
             | syntax.ShowCreate("tag" | "edge" as kind)
         ):
@@ -62,13 +93,15 @@ def _looked_up(statement: syntax.Command, context: Context) -> syntax.Command:
             return _resolved(statement, name=space.indexes(what.removesuffix(" index")))
         case syntax.DropIndex(kind):
             return _resolved(statement, name=space.indexes(kind))
+        case syntax.DropFullTextIndex():
+            return _resolved(statement, name=space.fulltext_indexes())
         case syntax.RebuildIndexes(kind):
             return _resolved(statement, names=space.indexes(kind))
         case syntax.Show("tag indexes" | "edge indexes" as what):
             return _resolved(statement, arguments=space.schemas(what.removesuffix(" indexes")))
-        case syntax.CreateIndex(kind):
+        case syntax.CreateIndex(kind) | syntax.CreateFullTextIndex(kind):
             return _with_properties(statement, "schema", space.schemas(kind))
-        case syntax.AlterSchema(kind):
+        case syntax.AlterSchema(kind) | syntax.RenameProperties(kind):
             return _with_properties(statement, "name", space.schemas(kind))
     return statement
 
@@ -82,7 +115,7 @@ def _with_properties(statement: syntax.Command, field: str, schemas: Mapping[str
 
     def resolved(part: syntax.Node) -> syntax.Node:
         match part:
-            case syntax.IndexField() | syntax.PropertySpec():
+            case syntax.IndexField() | syntax.PropertySpec() | syntax.Renaming():
                 return _resolved(part, name=schema.by_name)
             case syntax.Alteration("change"):
                 return map_children(part, syntax.Node, resolved)
@@ -105,6 +138,7 @@ def _resolved(node: Part, **known: Container[str]) -> Part:
 
 
 def _plain(value: Any) -> Any:
+    """`value` with each name that is still folded as a plain string, in lower case."""
     if type(value) is tuple:
         return tuple(map(_plain, value))
     if isinstance(value, syntax.Node) and not isinstance(value, syntax.Expr):

@@ -7,14 +7,9 @@ from ngqlite.binder.commands.base import binds, read_options
 from ngqlite.binder.commands.properties import bind_property, default_value, described_default
 from ngqlite.binder.context import Context
 from ngqlite.catalog.lookup import find_schema
+from ngqlite.dialect import RENAME
 from ngqlite.errors import SemanticError
-from ngqlite.plan.commands import (
-    AlterSchema,
-    CreateSchema,
-    DescribeSchema,
-    SpaceCommand,
-    kind_of,
-)
+from ngqlite.plan.commands import AlterSchema, CreateSchema, DescribeSchema, SpaceCommand, kind_of
 from ngqlite_grammar import syntax
 
 
@@ -41,6 +36,20 @@ def alter_schema(statement: syntax.AlterSchema, context: Context) -> AlterSchema
     changed = tuple(bind_property(spec, context) for action, spec in specs if action == "change")
     fills = {prop.name: default_value(prop, context) for prop in added}
     return AlterSchema((), statement, space, added, changed, dropped, fills, read_options(statement.options))
+
+
+@binds(syntax.RenameSchema)
+def rename_schema(statement: syntax.RenameSchema, context: Context) -> SpaceCommand[syntax.RenameSchema]:
+    context.dialect.allow(RENAME, offset=statement.offset)
+    return SpaceCommand((), statement, context.space)
+
+
+@binds(syntax.RenameProperties)
+def rename_properties(statement: syntax.RenameProperties, context: Context) -> SpaceCommand[syntax.RenameProperties]:
+    context.dialect.allow(RENAME, offset=statement.offset)
+    _refuse_duplicates(renaming.name for renaming in statement.renamings)
+    _refuse_duplicates(renaming.new_name for renaming in statement.renamings)
+    return SpaceCommand((), statement, context.space)
 
 
 @binds(syntax.DropSchema)

@@ -1,8 +1,10 @@
-"""SHOW SESSIONS and QUERIES, KILL SESSION and KILL QUERY."""
+"""What concerns a session: its transactions, and SHOW and KILL for sessions and queries."""
 
 from ngqlite.binder.commands.base import binds
 from ngqlite.binder.context import Context
 from ngqlite.binder.expressions import constant_value
+from ngqlite.catalog.model import ROOT
+from ngqlite.dialect import OWN_SESSIONS, TRANSACTIONS
 from ngqlite.errors import SemanticError, UnsupportedError, suggestion
 from ngqlite.plan.commands import Command, Id, KillQuery, KillSessions
 from ngqlite.values import to_text
@@ -10,10 +12,21 @@ from ngqlite_grammar import syntax
 
 _SESSION = ("SessionId", "UserName", "SpaceName", "CreateTime", "UpdateTime", "GraphAddr", "Timezone", "ClientIp")
 _QUERY = ("SessionID", "ExecutionPlanID", "User", "Host", "StartTime", "DurationInUSec", "Status", "Query")
+_TRANSACTION_WORDS = {syntax.Begin: "BEGIN", syntax.Commit: "COMMIT", syntax.Rollback: "ROLLBACK"}
+
+
+@binds(syntax.Begin)
+@binds(syntax.Commit)
+@binds(syntax.Rollback)
+def control_transaction(statement: syntax.TransactionControl, context: Context) -> Command[syntax.TransactionControl]:
+    context.dialect.allow(TRANSACTIONS, _TRANSACTION_WORDS[type(statement)], statement.offset)
+    return Command((), statement)
 
 
 @binds(syntax.Show, "sessions", "session")
 def show_sessions(statement: syntax.Show, context: Context) -> Command[syntax.Show]:
+    if statement.what == "sessions" and context.user != ROOT:
+        context.dialect.allow(OWN_SESSIONS)
     return Command(_SESSION, statement)
 
 

@@ -5,8 +5,9 @@ from ngqlite.binder.commands.properties import bind_type
 from ngqlite.binder.context import Context
 from ngqlite.catalog.changes import NEW
 from ngqlite.catalog.limits import MAX_PARTITIONS
-from ngqlite.catalog.lookup import find_space
+from ngqlite.catalog.lookup import find_named_space, find_space
 from ngqlite.catalog.model import CHARSET, COLLATION, Space
+from ngqlite.dialect import RENAME
 from ngqlite.errors import SemanticError
 from ngqlite.plan.commands import Command, CreateSpace, SpaceCommand
 from ngqlite.values import PropertyType
@@ -19,7 +20,7 @@ _DESCRIPTION = ("ID", "Name", "Partition Number", "Replica Factor", "Charset", "
 
 @binds(syntax.Use)
 def use(statement: syntax.Use, context: Context) -> SpaceCommand[syntax.Use]:
-    return SpaceCommand((), statement, find_space(context.catalog, statement.space, context.user))
+    return SpaceCommand((), statement, find_named_space(context.catalog, statement.space, context.user))
 
 
 @binds(syntax.CreateSpace)
@@ -30,6 +31,12 @@ def create_space(statement: syntax.CreateSpace, context: Context) -> CreateSpace
 @binds(syntax.DropSpace)
 @binds(syntax.ClearSpace)
 def drop_or_clear_space(statement: syntax.Command, context: Context) -> Command[syntax.Command]:
+    return Command((), statement)
+
+
+@binds(syntax.RenameSpace)
+def rename_space(statement: syntax.RenameSpace, context: Context) -> Command[syntax.RenameSpace]:
+    context.dialect.allow(RENAME, offset=statement.offset)
     return Command((), statement)
 
 

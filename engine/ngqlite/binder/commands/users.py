@@ -3,7 +3,7 @@
 from ngqlite.binder.commands.base import binds
 from ngqlite.binder.context import Context
 from ngqlite.catalog.limits import MAX_PASSWORD_BYTES, MAX_USER_NAME_BYTES
-from ngqlite.catalog.lookup import find_space
+from ngqlite.catalog.lookup import find_named_space
 from ngqlite.catalog.model import ROOT
 from ngqlite.errors import SemanticError
 from ngqlite.plan.commands import Command, SpaceCommand
@@ -41,7 +41,7 @@ def assign_role(statement: syntax.Grant | syntax.Revoke, context: Context) -> Sp
     _check_length("user name", statement.user, MAX_USER_NAME_BYTES)
     if statement.user == ROOT:
         raise SemanticError("The user `root' is GOD in every space, and can have no other role.")
-    return SpaceCommand((), statement, find_space(context.catalog, statement.space, context.user))
+    return SpaceCommand((), statement, find_named_space(context.catalog, statement.space, context.user))
 
 
 @binds(syntax.Describe, "user")
@@ -57,7 +57,9 @@ def show_users(statement: syntax.Show, context: Context) -> Command[syntax.Show]
 @binds(syntax.Show, "roles")
 def show_roles(statement: syntax.Show, context: Context) -> SpaceCommand[syntax.Show]:
     return SpaceCommand(
-        ("Account", "Role Type"), statement, find_space(context.catalog, str(statement.arguments[0]), context.user)
+        ("Account", "Role Type"),
+        statement,
+        find_named_space(context.catalog, str(statement.arguments[0]), context.user),
     )
 
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from ngqlite.executor.commands import hosts, indexes, jobs, schemas, sessions, spaces, users  # noqa: F401
+# Importing a topic registers its statements.
+from ngqlite.executor.commands import hosts, indexes, jobs, schemas, sessions, spaces, transactions, users  # noqa: F401
 from ngqlite.executor.commands.base import runs
 from ngqlite.executor.run import Run
-
-# Importing a topic registers its statements.
-from ngqlite.plan.commands import Command
+from ngqlite.plan.commands import Command, KillQuery, KillSessions, WithNotes
 from ngqlite.result import Row
 from ngqlite.values import Value
 from ngqlite_grammar import syntax
@@ -15,7 +14,11 @@ from ngqlite_grammar import syntax
 
 def run_command(command: Command[syntax.Command], run: Run, rows: Sequence[Mapping[str, Value]]) -> list[Row]:
     """`rows` is the piped input, which only KILL reads."""
+    if isinstance(command, WithNotes):
+        table = run_command(command.command, run, rows)
+        run.notes += command.notes
+        return table
     handler = runs.handler_of(command.statement)
-    if isinstance(command.statement, syntax.KillQuery | syntax.KillSessions):
+    if isinstance(command, KillQuery | KillSessions):
         return handler(command, run, rows) or []
     return handler(command, run) or []

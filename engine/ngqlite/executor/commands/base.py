@@ -5,9 +5,7 @@ from collections.abc import Callable
 from ngqlite.catalog.lookup import latest
 from ngqlite.catalog.model import Catalog, Space
 from ngqlite.executor.run import Run
-from ngqlite.plan.commands import (
-    Handlers,
-)
+from ngqlite.plan.commands import Handlers
 from ngqlite.result import Row
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite.values import DateTime

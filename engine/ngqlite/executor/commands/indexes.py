@@ -1,10 +1,10 @@
-"""CREATE, DROP, DESCRIBE and SHOW for indexes. A new index covers the existing rows at once."""
+"""CREATE, DROP, DESCRIBE and SHOW for indexes, full-text ones too. A new index covers the existing rows at once."""
 
 from ngqlite.catalog import rules
-from ngqlite.catalog.changes import with_schema
+from ngqlite.catalog.changes import NEW, with_schema
 from ngqlite.catalog.definitions import index_definition
-from ngqlite.catalog.lookup import find_index, find_schema
-from ngqlite.catalog.model import Catalog, Space
+from ngqlite.catalog.lookup import find_fulltext_index, find_index, find_schema
+from ngqlite.catalog.model import Catalog, FullTextIndex, Space
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import change_space, runs
 from ngqlite.executor.run import Run
@@ -70,3 +70,35 @@ def show_indexes(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
         return sorted((index.name, index.property_names) for index in schema.indexes)
     indexes = command.space.indexes(kind).values()
     return sorted((index.name, schema.name, index.property_names) for schema, index in indexes)
+
+
+@runs(syntax.CreateFullTextIndex)
+def create_fulltext_index(command: SpaceCommand[syntax.CreateFullTextIndex], run: Run) -> None:
+    statement = command.statement
+    index = FullTextIndex(NEW, statement.name, tuple(field.name for field in statement.fields), statement.analyzer)
+
+    def create(catalog: Catalog, space: Space) -> Catalog:
+        if index.name in space.fulltext_indexes():
+            raise ExecutionError(f"Existed! There is already a full-text index `{index.name}'.")
+        schema = find_schema(space, statement.kind, statement.schema)
+        return with_schema(catalog, space, rules.add_fulltext_index(schema, index))
+
+    change_space(run, command.space, create)
+
+
+@runs(syntax.DropFullTextIndex)
+def drop_fulltext_index(command: SpaceCommand[syntax.DropFullTextIndex], run: Run) -> None:
+    def drop(catalog: Catalog, space: Space) -> Catalog:
+        schema, index = find_fulltext_index(space, command.statement.name)
+        kept = tuple(other for other in schema.fulltext_indexes if other is not index)
+        return with_schema(catalog, space, schema.replace(fulltext_indexes=kept))
+
+    change_space(run, command.space, drop)
+
+
+@runs(syntax.Show, "fulltext indexes")
+def show_fulltext_indexes(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
+    return sorted(
+        (index.name, schema.kind.title(), schema.name, ", ".join(index.fields), index.analyzer or "default")
+        for schema, index in command.space.fulltext_indexes().values()
+    )

@@ -3,19 +3,20 @@
 import time
 from typing import NamedTuple
 
-from ngqlite.binder.commands.base import InSpace, kind_of
 from ngqlite.catalog.lookup import latest
 from ngqlite.catalog.model import Space
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import moment, runs
 from ngqlite.executor.commands.hosts import host_of
 from ngqlite.executor.run import Run
+from ngqlite.plan.commands import SpaceCommand, kind_of
 from ngqlite.result import Row
 from ngqlite.storage.counts import count_rows, count_vertices
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite_grammar import syntax
 
 _FINISHED = "FINISHED"
+_REBUILD_FULLTEXT = "REBUILD_FULLTEXT_INDEX"
 
 
 class Job(NamedTuple):
@@ -32,36 +33,41 @@ class Job(NamedTuple):
 
 
 @runs(syntax.SubmitJob)
-def submit_job(command: InSpace[syntax.SubmitJob], run: Run) -> list[Row]:
+def submit_job(command: SpaceCommand[syntax.SubmitJob], run: Run) -> list[Row]:
     return _submit(run, command.space, command.statement.job.upper())
 
 
 @runs(syntax.RebuildIndexes)
-def rebuild_indexes(command: InSpace[syntax.RebuildIndexes], run: Run) -> list[Row]:
+def rebuild_indexes(command: SpaceCommand[syntax.RebuildIndexes], run: Run) -> list[Row]:
     kind = command.statement.kind
     subject = ",".join(command.statement.names) or f"all_{kind}_indexes"
     return _submit(run, command.space, _rebuild_command(kind), subject)
 
 
+@runs(syntax.RebuildFullTextIndexes)
+def rebuild_fulltext_indexes(command: SpaceCommand[syntax.RebuildFullTextIndexes], run: Run) -> list[Row]:
+    return _submit(run, command.space, _REBUILD_FULLTEXT)
+
+
 @runs(syntax.StopJob)
-def stop_job(command: InSpace[syntax.StopJob], run: Run) -> None:
+def stop_job(command: SpaceCommand[syntax.StopJob], run: Run) -> None:
     _find_job(run, command.space, command.statement.id)
     raise ExecutionError(f"The job {command.statement.id} has finished, so it cannot be stopped.")
 
 
 @runs(syntax.RecoverJobs)
-def recover_jobs(command: InSpace[syntax.RecoverJobs], run: Run) -> list[Row]:
+def recover_jobs(command: SpaceCommand[syntax.RecoverJobs], run: Run) -> list[Row]:
     """Only a failed or stopped job can be recovered, and a job that fails here leaves no record."""
     return [(0,)]
 
 
 @runs(syntax.Show, "jobs")
-def show_jobs(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_jobs(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     return [(job_id, job.command, *job.progress) for job_id, job in reversed(_jobs(run, command.space).items())]
 
 
 @runs(syntax.Show, "job")
-def show_job(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_job(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     job_id = int(command.statement.arguments[0])
     job = _find_job(run, command.space, job_id)
     return [
@@ -72,13 +78,13 @@ def show_job(command: InSpace[syntax.Show], run: Run) -> list[Row]:
 
 
 @runs(syntax.Show, "tag index status", "edge index status")
-def show_index_status(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_index_status(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     rebuild = _rebuild_command(kind_of(command.statement))
     return sorted({(job.subject, _FINISHED) for job in _jobs(run, command.space).values() if job.command == rebuild})
 
 
 @runs(syntax.Show, "stats")
-def show_stats(command: InSpace[syntax.Show], run: Run) -> list[Row]:
+def show_stats(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     """The counts as they are now, where a cluster gives those of its last STATS job."""
     connection, now = run.connection, int(time.time())
     try:
@@ -92,11 +98,14 @@ def show_stats(command: InSpace[syntax.Show], run: Run) -> list[Row]:
 
 
 def _submit(run: Run, bound_space: Space, command: str, subject: str = "") -> list[Row]:
-    # Only COMPACT has work to do: writes are flushed, indexes complete and statistics current at all times.
+    # Writes are flushed, indexes complete and statistics current at all times, so most jobs have nothing to do.
+    # A full-text index is really made anew, which mends one that `check` finds fault with.
     def work(admin: Admin) -> int:
         space, started = latest(admin.catalog, bound_space), int(time.time())
         if command == "COMPACT":
             admin.remove_expired(space, started)
+        elif command == _REBUILD_FULLTEXT:
+            admin.rebuild_fulltext_indexes(space)
         return admin.add_job(space, Job(command, subject, started, int(time.time()))._asdict())
 
     job_id = run.connection.administer(work, lock_timeout=run.lock_timeout)

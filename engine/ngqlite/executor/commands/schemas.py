@@ -4,20 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from ngqlite.catalog import rules
-from ngqlite.catalog.changes import NEW, with_schema, without_schema
+from ngqlite.catalog.changes import NEW, with_schema, with_schema_renamed, without_schema
 from ngqlite.catalog.definitions import schema_definition
 from ngqlite.catalog.lookup import find_schema, latest
 from ngqlite.catalog.model import Catalog, Property, Schema, Space
 from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import change_space, runs
 from ngqlite.executor.run import Run
-from ngqlite.plan.commands import (
-    AlterSchema,
-    CreateSchema,
-    DescribeSchema,
-    SpaceCommand,
-    kind_of,
-)
+from ngqlite.plan.commands import AlterSchema, CreateSchema, DescribeSchema, SpaceCommand, kind_of
 from ngqlite.result import Row
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite.values import EMPTY, PropertyType, Value
@@ -30,12 +24,10 @@ def create_schema(command: CreateSchema, run: Run) -> None:
 
     def create(catalog: Catalog, space: Space) -> Catalog:
         schema = _with_options(rules.add_properties(Schema(NEW, kind, name, ()), command.properties), command.options)
-        taken = space.tags.get(name) or space.edges.get(name)
-        if taken is None:
-            return with_schema(catalog, space, schema)
-        if taken.kind == kind and command.statement.if_not_exists:
+        if command.statement.if_not_exists and name in space.schemas(kind):
             return catalog
-        raise ExecutionError(f"Existed! The name `{name}' is taken by {'a tag' if taken.kind == 'tag' else 'an edge'}.")
+        _check_name_is_free(space, kind, name)
+        return with_schema(catalog, space, schema)
 
     change_space(run, command.space, create)
 
@@ -60,6 +52,31 @@ def alter_schema(command: AlterSchema, run: Run) -> None:
     run.connection.administer(alter, lock_timeout=run.lock_timeout)
 
 
+@runs(syntax.RenameSchema)
+def rename_schema(command: SpaceCommand[syntax.RenameSchema], run: Run) -> None:
+    """Storage names tables and columns by id, so no renaming touches a row."""
+    statement = command.statement
+
+    def rename(catalog: Catalog, space: Space) -> Catalog:
+        schema = find_schema(space, statement.kind, statement.name)
+        _check_name_is_free(space, statement.kind, statement.new_name)
+        return with_schema_renamed(catalog, space, schema, statement.new_name)
+
+    change_space(run, command.space, rename)
+
+
+@runs(syntax.RenameProperties)
+def rename_properties(command: SpaceCommand[syntax.RenameProperties], run: Run) -> None:
+    statement = command.statement
+    new_names = {renaming.name: renaming.new_name for renaming in statement.renamings}
+
+    def rename(catalog: Catalog, space: Space) -> Catalog:
+        schema = find_schema(space, statement.kind, statement.name)
+        return with_schema(catalog, space, rules.rename_properties(schema, new_names))
+
+    change_space(run, command.space, rename)
+
+
 @runs(syntax.DropSchema)
 def drop_schema(command: SpaceCommand[syntax.DropSchema], run: Run) -> None:
     kind, name = command.statement.kind, command.statement.name
@@ -68,8 +85,7 @@ def drop_schema(command: SpaceCommand[syntax.DropSchema], run: Run) -> None:
         if command.statement.if_exists and name not in space.schemas(kind):
             return catalog
         schema = find_schema(space, kind, name)
-        if schema.indexes:
-            raise ExecutionError(f"Conflict! Drop the index `{schema.indexes[0].name}' before the {kind} `{name}'.")
+        rules.check_droppable(schema)
         return without_schema(catalog, space, schema)
 
     change_space(run, command.space, drop)
@@ -89,6 +105,15 @@ def show_create_schema(command: SpaceCommand[syntax.ShowCreate], run: Run) -> li
 @runs(syntax.Show, "tags", "edges")
 def show_schemas(command: SpaceCommand[syntax.Show], run: Run) -> list[Row]:
     return [(name,) for name in sorted(command.space.schemas(kind_of(command.statement)))]
+
+
+def _check_name_is_free(space: Space, kind: str, name: str) -> None:
+    taken = space.tags.get(name) or space.edges.get(name)
+    if taken is not None:
+        sentence = "Existed!" if taken.kind == kind else "Schema with same name exists."
+        raise ExecutionError(
+            f"{sentence} The name `{name}' is taken by {'a tag' if taken.kind == 'tag' else 'an edge'}."
+        )
 
 
 def _altered(schema: Schema, change: AlterSchema) -> Schema:

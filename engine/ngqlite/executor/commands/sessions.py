@@ -9,12 +9,7 @@ from ngqlite.errors import ExecutionError
 from ngqlite.executor.commands.base import moment, runs
 from ngqlite.executor.commands.hosts import address_of
 from ngqlite.executor.run import Run, SessionState
-from ngqlite.plan.commands import (
-    Command,
-    Id,
-    KillQuery,
-    KillSessions,
-)
+from ngqlite.plan.commands import Command, Id, KillQuery, KillSessions
 from ngqlite.result import Row
 from ngqlite.values import Value, to_text
 from ngqlite_grammar import syntax
@@ -92,5 +87,5 @@ def _id_in(row: Mapping[str, Value], source: Id) -> int:
 
 
 def _without_passwords(text: str) -> str:
-    """Everything after the word PASSWORD goes, which holds even for a text that does not parse."""
-    return re.sub(r"(?is)(\bpassword\b).*", r"\1 ***", text)
+    """Everything after the word PASSWORD or SERVICE goes, which holds even for a text that does not parse."""
+    return re.sub(r"(?is)\b(password|service)\b.*", r"\1 ***", text)

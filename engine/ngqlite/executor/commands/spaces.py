@@ -1,6 +1,6 @@
 """USE, and CREATE, DROP, CLEAR, DESCRIBE and SHOW for spaces."""
 
-from ngqlite.catalog.changes import empty_copy, with_space, without_space
+from ngqlite.catalog.changes import empty_copy, with_space, with_space_renamed, without_space
 from ngqlite.catalog.definitions import space_definition
 from ngqlite.catalog.lookup import find_space, visible_spaces
 from ngqlite.catalog.model import CHARSET, COLLATION, Catalog
@@ -24,7 +24,10 @@ def create_space(command: CreateSpace, run: Run) -> None:
     statement = command.statement
 
     def create(catalog: Catalog) -> Catalog:
-        space = command.space or empty_copy(find_space(catalog, statement.like or "", run.session.user), statement.name)
+        space = command.space
+        if space is None:
+            assert statement.like is not None
+            space = empty_copy(find_space(catalog, statement.like, run.session.user), statement.name)
         if space.name not in catalog.spaces:
             return with_space(catalog, space)
         if statement.if_not_exists:
@@ -46,6 +49,22 @@ def drop_space(command: Command[syntax.DropSpace], run: Run) -> None:
     change_catalog(run, drop)
     if run.session.space == name:
         run.session.space = None
+
+
+@runs(syntax.RenameSpace)
+def rename_space(command: Command[syntax.RenameSpace], run: Run) -> None:
+    """This session follows the space. Others keep the name, so that another space can be swapped in under it."""
+    name, new_name = command.statement.name, command.statement.new_name
+
+    def rename(catalog: Catalog) -> Catalog:
+        space = find_space(catalog, name, run.session.user)
+        if new_name in catalog.spaces:
+            raise ExecutionError(f"Existed! There is already a space `{new_name}'.")
+        return with_space_renamed(catalog, space, new_name)
+
+    change_catalog(run, rename)
+    if run.session.space == name:
+        run.session.space = new_name
 
 
 @runs(syntax.ClearSpace)

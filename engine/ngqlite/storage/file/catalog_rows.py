@@ -1,9 +1,12 @@
-"""The catalog on disk: one JSON row for each space, tag, edge type and user."""
+"""The catalog on disk: one JSON row for each space, tag, edge type and user, and one for each list of addresses.
+
+What format 2 added may be missing from a row, and then reads as empty.
+"""
 
 import json
 from typing import Any
 
-from ngqlite.catalog.model import Catalog, Index, Property, Schema, Space, User
+from ngqlite.catalog.model import Address, Catalog, FullTextIndex, Index, Property, Schema, Space, User
 from ngqlite.errors import StorageError
 from ngqlite.storage.file.sqlite import SQLiteConnection
 from ngqlite.values.types import PropertyType
@@ -50,6 +53,8 @@ def _entries(catalog: Catalog) -> dict[tuple[str, int | str], object]:
         entries["space", space.id] = space.replace(tags={}, edges={})
         for schema in (*space.tags.values(), *space.edges.values()):
             entries["schema", schema.id] = (space.id, schema)
+    entries["addresses", "hosts"] = catalog.hosts
+    entries["addresses", "text services"] = catalog.text_services
     return entries
 
 
@@ -62,13 +67,18 @@ def _load_catalog(sqlite: SQLiteConnection) -> Catalog:
         rows = sqlite.execute("SELECT body FROM catalog WHERE kind = ? ORDER BY key", (kind,))
         return [json.loads(body) for (body,) in rows.fetchall()]
 
+    def addresses(key: str) -> tuple[Address, ...]:
+        rows = sqlite.execute("SELECT body FROM catalog WHERE kind = 'addresses' AND key = ?", (key,))
+        return tuple(Address(*pair) for (body,) in rows.fetchall() for pair in json.loads(body))
+
     try:
-        spaces = {body["id"]: body | {"vid_type": _type(body["vid_type"])} for body in bodies("space")}
+        spaces = {body["id"]: body for body in bodies("space")}
         for space_id, body in bodies("schema"):
             spaces[space_id]["tags" if body["kind"] == "tag" else "edges"][body["name"]] = _schema(body)
         users = {body["name"]: _user(body) for body in bodies("user")}
         [(version, next_id)] = sqlite.execute("SELECT version, next_id FROM state").fetchall()
-        return Catalog(version, next_id, {body["name"]: Space(**body) for body in spaces.values()}, users)
+        by_name = {body["name"]: _space(body) for body in spaces.values()}
+        return Catalog(version, next_id, by_name, users, addresses("hosts"), addresses("text services"))
     except (ValueError, LookupError, TypeError) as error:
         raise StorageError(f"The catalog of `{sqlite.path}' is damaged.") from error
 
@@ -77,16 +87,26 @@ def _type(body: dict[str, Any]) -> PropertyType:
     return PropertyType(body["name"], body["length"], body["of"] and _type(body["of"]))
 
 
+def _space(body: dict[str, Any]) -> Space:
+    listeners = tuple(Address(*pair) for pair in body.get("listeners", ()))
+    return Space(**body).replace(vid_type=_type(body["vid_type"]), listeners=listeners)
+
+
 def _schema(body: dict[str, Any]) -> Schema:
     return Schema(**body).replace(
         properties=tuple(Property(**prop).replace(type=_type(prop["type"])) for prop in body["properties"]),
         indexes=tuple(map(_index, body["indexes"])),
         dropped=tuple(body["dropped"]),
+        fulltext_indexes=tuple(map(_fulltext_index, body.get("fulltext_indexes", ()))),
     )
 
 
 def _index(body: dict[str, Any]) -> Index:
     return Index(**body).replace(fields=tuple(map(tuple, body["fields"])), options=tuple(map(tuple, body["options"])))
+
+
+def _fulltext_index(body: dict[str, Any]) -> FullTextIndex:
+    return FullTextIndex(**body).replace(fields=tuple(body["fields"]))
 
 
 def _user(body: dict[str, Any]) -> User:

@@ -26,8 +26,14 @@ def _create(sqlite: SQLiteConnection) -> None:
     store_catalog(sqlite, Catalog(0, 1, {}, {}), Catalog(1, 1, {}, {ROOT: User(ROOT, None, {})}))
 
 
+def _allow_fulltext(sqlite: SQLiteConnection) -> None:
+    """Format 2 only adds, so no row changes. Its number keeps out versions that could not write an indexed table."""
+
+
 # Step n takes a file from format n to format n + 1. An empty file is in format 0.
-MIGRATIONS: list[Callable[[SQLiteConnection], None]] = [_create]
+MIGRATIONS: list[Callable[[SQLiteConnection], None]] = [_create, _allow_fulltext]
+# A file that cannot be written is read as it is, in this format or any later one.
+_OLDEST_READABLE = 1
 
 
 def check_path(path: Path, *, may_create: bool) -> None:
@@ -51,9 +57,10 @@ def check_path(path: Path, *, may_create: bool) -> None:
 
 def prepare(sqlite: SQLiteConnection, patience: Patience, *, writable: bool) -> None:
     """Verify the file and, if it is `writable`, bring it to the current format."""
-    if sqlite.patiently(lambda: _format_of(sqlite, "BEGIN"), patience) < len(MIGRATIONS):
-        if not writable:
-            raise StorageError(f"`{sqlite.path}' is empty or in an older format. Open it once with write access.")
+    found = sqlite.patiently(lambda: _format_of(sqlite, "BEGIN"), patience)
+    if not writable and found < _OLDEST_READABLE:
+        raise StorageError(f"`{sqlite.path}' is empty. Open it once with write access.")
+    if writable and found < len(MIGRATIONS):
         sqlite.roll_back()
         _migrate(sqlite, patience)
     sqlite.roll_back()

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import apsw
 
 from ngqlite.errors import Error, ExecutionError, LimitError, SessionError, StorageError
+from ngqlite.storage.file.fulltext import analyzed
 from ngqlite.storage.file.partition import partition_of
 from ngqlite.storage.file.waiting import Patience, Watch
 
@@ -99,12 +100,20 @@ class SQLiteConnection:
             self.driver.limit(limit, _NO_LIMIT)
         self.driver.create_scalar_function("ngq_part", partition_of, 2, deterministic=True)
         self.driver.create_scalar_function("ngq_pack", _pack, deterministic=True)
+        self.driver.create_scalar_function("ngq_words", analyzed, 1, deterministic=True)
+        self._can_search = False
         self.execute: Callable[..., Any] = self.driver.execute
         self.execute_many: Callable[..., Any] = self.driver.executemany
 
     def value(self, sql: str, arguments: Any = ()) -> Any:
         """The first column of a query's only row."""
         return self.execute(sql, arguments).fetchall()[0][0]
+
+    def prepare_to_search(self) -> None:
+        """Adds `ngq_rows(table)`, an FTS5 table's number of rows. That reads the file, so it cannot be done at once."""
+        if not self._can_search:
+            self.driver.register_fts5_function("ngq_rows", lambda table: table.row_count)
+            self._can_search = True
 
     def note_write(self, schema_id: int, rows: int = 0) -> None:
         """Whoever changes a table calls this first. Cached copies of the table depend on it."""

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from ngqlite.catalog.model import Catalog, Property, Schema, Space
+from ngqlite.catalog.model import Catalog, FullTextIndex, Property, Schema, Space
 from ngqlite.errors import StorageError
+from ngqlite.storage.file import fulltext
 from ngqlite.storage.file.codec import storage_classes
 from ngqlite.storage.file.layout import all_columns, column_name, index_definitions, table_name
 from ngqlite.storage.file.sqlite import STATEMENT_ERRORS, SQLiteConnection
@@ -44,6 +45,17 @@ def _table_faults(sqlite: SQLiteConnection, space: Space, schema: Schema) -> Ite
     for fault, condition in _row_faults(space, schema):
         if count := sqlite.value(f"SELECT count(*) FROM {table} NOT INDEXED WHERE {condition}"):
             yield f"{count} {'row has' if count == 1 else 'rows have'} {fault}"
+    for index in schema.fulltext_indexes:
+        if not _is_whole(sqlite, schema, index):
+            yield f"the full-text index `{index.name}' does not match its rows (REBUILD FULLTEXT INDEX mends it)"
+
+
+def _is_whole(sqlite: SQLiteConnection, schema: Schema, index: FullTextIndex) -> bool:
+    """SQLite's integrity check has compared FTS5's index with its stored words. This compares those with the rows."""
+    stored = dict(sqlite.execute("SELECT name, sql FROM sqlite_schema").fetchall())
+    if any(stored.get(name) != sql for name, sql in fulltext.definitions(schema, index).items()):
+        return False
+    return not any(sqlite.value(f"SELECT EXISTS ({query})") for query in fulltext.discrepancies(schema, index))
 
 
 def _row_faults(space: Space, schema: Schema) -> Iterator[tuple[str, str]]:

@@ -1,9 +1,11 @@
 """Changes to the catalog and to whole tables, inside one write transaction."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
-from ngqlite.catalog.model import Catalog, Property, Schema, Space
+from ngqlite.catalog.model import Catalog, FullTextIndex, Property, Schema, Space
+from ngqlite.storage.file import fulltext
 from ngqlite.storage.file.catalog_rows import store_catalog
 from ngqlite.storage.file.codec import encoder
 from ngqlite.storage.file.layout import alive, all_columns, column_name, index_definitions, table_definition, table_name
@@ -18,6 +20,10 @@ def schemas_by_id(catalog: Catalog) -> dict[int, Schema]:
     return {schema.id: schema for space in catalog.spaces.values() for schema in schemas_of(space)}
 
 
+def _fulltext_indexes(schemas: Iterable[Schema]) -> dict[int, tuple[Schema, FullTextIndex]]:
+    return {index.id: (schema, index) for schema in schemas for index in schema.fulltext_indexes}
+
+
 class Admin:
     """What `Connection.administer` hands to its work. `catalog` is the current one; `now` is in seconds."""
 
@@ -29,6 +35,9 @@ class Admin:
         """Make `catalog` the current one, and bring the tables, columns and indexes into line with it."""
         old, new = self.catalog, catalog.replace(version=self.catalog.version + 1)
         before, after = schemas_by_id(old), schemas_by_id(new)
+        searched_before, searched_after = _fulltext_indexes(before.values()), _fulltext_indexes(after.values())
+        for dropped in searched_before.keys() - searched_after.keys():
+            self._run(fulltext.removal(*searched_before[dropped]))
         for dropped in before.keys() - after.keys():
             self.sqlite.note_write(dropped)
             self.sqlite.execute(f"DROP TABLE {table_name(before[dropped])}")
@@ -37,6 +46,8 @@ class Admin:
                 self._create_table(schema)
             elif schema != before[schema.id]:
                 self._alter_table(before[schema.id], schema)
+        for added in searched_after.keys() - searched_before.keys():
+            self._run(fulltext.creation(*searched_after[added]))
         for space_id in {space.id for space in old.spaces.values()} - {space.id for space in new.spaces.values()}:
             self.sqlite.execute("DELETE FROM job WHERE space = ?", (space_id,))
         store_catalog(self.sqlite, old, new)
@@ -61,6 +72,14 @@ class Admin:
                 self.sqlite.execute(f"ALTER TABLE {table_name(new)} ADD COLUMN {column_name(prop)}")
         for _, definition in new_indexes - old_indexes:
             self.sqlite.execute(definition)
+
+    def rebuild_fulltext_indexes(self, space: Space) -> None:
+        for schema, index in space.fulltext_indexes().values():
+            self._run([*fulltext.removal(schema, index), *fulltext.creation(schema, index)])
+
+    def _run(self, statements: Iterable[str]) -> None:
+        for sql in statements:
+            self.sqlite.execute(sql)
 
     def fill_column(self, schema: Schema, prop: Property, value: Any) -> None:
         """Set a property to `value` in every row."""

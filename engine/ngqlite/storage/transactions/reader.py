@@ -149,6 +149,13 @@ class Reader:
         self._transaction.check()
         return self._transaction.sqlite
 
+    def prepare_to_search(self) -> None:
+        sqlite = self._source()
+        try:
+            sqlite.prepare_to_search()
+        except apsw.Error as error:
+            raise sqlite.failure(error) from error
+
     def jobs(self, space: Space) -> list[tuple[int, dict[str, Any]]]:
         """The id and record of each job of a space, oldest first."""
         found = self.batches("SELECT id, body FROM job WHERE space = :space ORDER BY id", {"space": space.id})

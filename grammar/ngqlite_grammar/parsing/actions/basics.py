@@ -49,6 +49,10 @@ def first_word(token: str, _optional: str | None) -> str:
     return token.upper()
 
 
+def placed_word(token: str) -> str:
+    return Placed(token.upper())
+
+
 def lower(*tokens: str) -> str:
     return " ".join(tokens).lower()
 

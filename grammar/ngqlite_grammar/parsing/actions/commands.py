@@ -4,10 +4,12 @@ from typing import Any
 
 from ngqlite_grammar import syntax
 from ngqlite_grammar.errors import Refusal
+from ngqlite_grammar.names import offset_of
 from ngqlite_grammar.scanning.lexical import OUT_OF_RANGE
 from ngqlite_grammar.syntax import Alteration, Command, Expr, Option, PropertySpec, TypeName
 
 _MAX_LENGTH = 32767
+_MAX_PORT = 65535
 
 Flag = bool | None
 Options = list[Option] | None
@@ -24,6 +26,15 @@ CONSTRUCTORS = {
     "show": syntax.Show,
     "show_create": syntax.ShowCreate,
     "kill_query": syntax.KillQuery,
+    "renaming": syntax.Renaming,
+    "drop_fulltext_index": syntax.DropFullTextIndex,
+    "rebuild_fulltext_indexes": syntax.RebuildFullTextIndexes,
+    "begin": syntax.Begin,
+    "commit": syntax.Commit,
+    "rollback": syntax.Rollback,
+    "host": syntax.Host,
+    "remove_listener": syntax.RemoveListener,
+    "sign_out": syntax.SignOut,
 }
 
 
@@ -49,6 +60,10 @@ def drop_space(if_exists: Flag, name: str) -> Command:
 
 def clear_space(if_exists: Flag, name: str) -> Command:
     return syntax.ClearSpace(name, bool(if_exists))
+
+
+def rename_space(name: str, rename: str, new_name: str) -> Command:
+    return syntax.RenameSpace(name, new_name).at(offset_of(rename))
 
 
 def simple_type(word: str) -> TypeName:
@@ -115,6 +130,14 @@ def alter_schema(kind: str, name: str, alterations: list[Alteration] | None, opt
     return syntax.AlterSchema(kind, name, tuple(alterations or ()), tuple(options or ()))
 
 
+def rename_schema(kind: str, name: str, rename: str, new_name: str) -> Command:
+    return syntax.RenameSchema(kind, name, new_name).at(offset_of(rename))
+
+
+def rename_properties(kind: str, name: str, rename: str, renamings: list[syntax.Renaming]) -> Command:
+    return syntax.RenameProperties(kind, name, tuple(renamings)).at(offset_of(rename))
+
+
 def drop_schema(kind: str, if_exists: Flag, name: str) -> Command:
     return syntax.DropSchema(kind, name, bool(if_exists))
 
@@ -140,6 +163,10 @@ def drop_index(kind: str, if_exists: Flag, name: str) -> Command:
 
 def rebuild_indexes(kind: str, names: list[str] | None) -> Command:
     return syntax.RebuildIndexes(kind, tuple(names or ()))
+
+
+def create_fulltext_index(kind: str, name: str, schema: str, properties: list[str], analyzer: str | None) -> Command:
+    return syntax.CreateFullTextIndex(kind, name, schema, tuple(map(syntax.IndexField, properties)), analyzer)
 
 
 def describe(_word: None, what: str, name: str) -> Command:
@@ -170,6 +197,10 @@ def show_numbered(what: str, number: int) -> Command:
     return syntax.Show(what, (number,))
 
 
+def show_text_services() -> Command:
+    return syntax.Show("text search clients")
+
+
 def submit_job(job: str, _concurrency: int | None) -> Command:
     return syntax.SubmitJob(job)
 
@@ -194,9 +225,44 @@ def kill_sessions(ids: list[Expr]) -> Command:
     return syntax.KillSessions(tuple(ids))
 
 
+def port(number: int) -> int:
+    if number > _MAX_PORT:
+        raise Refusal(OUT_OF_RANGE, f"a port is at most {_MAX_PORT}")
+    return number
+
+
+def add_hosts(hosts: list[syntax.Host]) -> Command:
+    return syntax.AddHosts(tuple(hosts))
+
+
+def drop_hosts(hosts: list[syntax.Host]) -> Command:
+    return syntax.DropHosts(tuple(hosts))
+
+
+def add_listener(hosts: list[syntax.Host]) -> Command:
+    return syntax.AddListener(tuple(hosts))
+
+
+def text_service(host: syntax.Host, _settings: object) -> syntax.Host:
+    """The protocol, the user and the password go no further than the parser."""
+    return host
+
+
+def sign_in(hosts: list[syntax.Host]) -> Command:
+    return syntax.SignIn(tuple(hosts))
+
+
 def cluster_only(leading_words: str, *_details: object) -> Command:
     return syntax.ClusterOnly(leading_words)
 
 
 def space_on_zones(*_details: object) -> Command:
     return syntax.ClusterOnly("CREATE SPACE ON ZONES")
+
+
+def space_into_zones(*_details: object) -> Command:
+    return syntax.ClusterOnly("ALTER SPACE ADD ZONE")
+
+
+def hosts_into_zone(*_details: object) -> Command:
+    return syntax.ClusterOnly("ADD HOSTS INTO ZONE")

@@ -1,0 +1,220 @@
+"""Searching a full-text index, in the connection's snapshot.
+
+FTS5 is only ever asked for one word or phrase, which it gets as a bound, quoted string. The operators of the query
+are applied here, to the scores of those words. So Elasticsearch's rules hold, and no user's text is FTS5's syntax.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from heapq import nlargest
+from itertools import chain
+from math import log
+from typing import Any
+
+from ngqlite.catalog.model import FullTextIndex, Property, Schema
+from ngqlite.fulltext.query import Boolean, Boosted, Fuzzy, Leaf, Phrase, Query, Regex, Wildcard, Words
+from ngqlite.fulltext.scoring import rarity, reported, similar_words
+from ngqlite.storage.file.fulltext import documents_table, same_key, vocabulary_table, words_table
+from ngqlite.storage.file.layout import alive, primary_key, table_name
+from ngqlite.storage.transactions.reader import Reader
+from ngqlite.values.operators.patterns import matches
+
+# The score of each matching row, by its number in the index.
+Scores = dict[int, float]
+
+_ALL = -1
+_AFTER_EVERY_CHARACTER = "\U0010ffff"
+
+
+class Searcher:
+    """After a search, `unknown_fields` has the properties that the query named and the index lacks."""
+
+    def __init__(self, reader: Reader, schema: Schema, index: FullTextIndex) -> None:
+        self._reader, self._schema, self._index = reader, schema, index
+        self.unknown_fields: list[str] = []
+
+    def best(self, query: Query, count: int, now: int) -> list[tuple[Any, ...]]:
+        """The `count` best rows that have not expired: `(vid, score)` or `(src, rank, dst, score)`, best first.
+
+        Rows with the same score come in the order in which they entered the index.
+        """
+        self._reader.prepare_to_search()
+        wanted = count
+        while True:
+            scores = self._scores(query, wanted)
+            ranked = _ranked(scores, wanted)
+            keys = self._live_keys(ranked, now)
+            if len(keys) >= count or len(ranked) < wanted:
+                return [(*keys[doc], reported(scores[doc])) for doc in ranked if doc in keys][:count]
+            wanted *= 8  # Expired rows stay in the index until they are compacted.
+
+    def _scores(self, query: Query, wanted: int) -> Scores:
+        """Has at least the `wanted` best rows, or every row if that is `_ALL`."""
+        match query:
+            case Boolean():
+                return self._boolean_scores(query)
+            case Boosted(inner, factor):
+                scores = self._scores(inner, wanted if factor else _ALL)
+                return {doc: score * factor for doc, score in scores.items()}
+        return _highest(self._leaf_scores(query, field, wanted) for field in self._fields(query.field))
+
+    def _boolean_scores(self, query: Boolean) -> Scores:
+        if query.required:
+            scores = self._scores(query.required[0], _ALL)
+            for part in query.required[1:]:
+                more = self._scores(part, _ALL) if scores else {}
+                scores = {doc: score + more[doc] for doc, score in scores.items() if doc in more}
+            for part in query.optional:
+                more = self._scores(part, _ALL)
+                for doc in more.keys() & scores.keys():
+                    scores[doc] += more[doc]
+        elif query.optional:
+            scores = _summed(self._scores(part, _ALL) for part in query.optional)
+        else:
+            scores = dict.fromkeys(self._scores(Wildcard(None, "*"), _ALL), 0.0)
+        for part in query.prohibited:
+            for doc in self._scores(part, _ALL).keys() & scores.keys():
+                del scores[doc]
+        return scores
+
+    def _fields(self, name: str | None) -> list["_Field"]:
+        names = [field for field in self._index.fields if name in (None, field)]
+        if name is not None and not names and name not in self.unknown_fields:
+            self.unknown_fields.append(name)
+        return [_Field(self._reader, self._index, self._schema.by_name[field]) for field in names]
+
+    def _leaf_scores(self, query: Leaf, field: "_Field", wanted: int) -> Scores:
+        match query:
+            case Words(_, [word]):
+                return field.bm25([word], wanted)
+            case Words(_, words):
+                return _summed(field.bm25([word], _ALL) for word in words)
+            case Phrase(_, words):
+                return field.bm25(list(words), wanted)
+            case Wildcard(_, pattern):
+                return dict.fromkeys(field.rows_fitting(pattern, wanted), 1.0)
+            case Regex(_, pattern):
+                fitting = [word for word in field.vocabulary() if matches(word, pattern)]
+                return dict.fromkeys(field.rows_with_any(fitting, wanted), 1.0)
+            case Fuzzy(_, word, edits):
+                return field.fuzzy(word, edits)
+
+    def _live_keys(self, docs: list[int], now: int) -> dict[int, list[Any]]:
+        schema = self._schema
+        key = ", ".join(f"d.{column}" for column in primary_key(schema) if column != "part")
+        sql = f"SELECT doc, {key} FROM json_each(:docs) CROSS JOIN {documents_table(self._index)} AS d ON doc = value"
+        if condition := alive(schema, "t"):
+            sql += f" CROSS JOIN {table_name(schema)} AS t ON {same_key(schema, 't', 'd')} AND {condition}"
+        return {doc: key for doc, *key in _rows(self._reader, sql, {"docs": json.dumps(docs), "now": now})}
+
+
+class _Field:
+    """The words of one property."""
+
+    def __init__(self, reader: Reader, index: FullTextIndex, prop: Property) -> None:
+        self._reader = reader
+        self._table, self._vocabulary = words_table(index, prop), vocabulary_table(index, prop)
+        self._matching = f"FROM {self._table} WHERE {self._table} MATCH :phrase"
+
+    def bm25(self, phrase: list[str], wanted: int) -> Scores:
+        """Lucene's score for one word, or for several side by side."""
+        rows, matching = self._counts(phrase)
+        if not matching:
+            return {}
+        each_word = [matching] if len(phrase) == 1 else [self._counts([word])[1] for word in phrase]
+        weight = sum(rarity(rows, count) for count in each_word)
+        return self._weighed(phrase, weight / _fts5_rarity(rows, matching), wanted)
+
+    def fuzzy(self, word: str, edits: int) -> Scores:
+        """All the similar words count as equally rare. Otherwise a misspelling would outrank the word itself."""
+        sql = f"SELECT term FROM {self._vocabulary} WHERE abs(length(term) - :length) <= :edits"
+        similar = similar_words(word, edits, self._column(sql, {"length": len(word), "edits": edits}))
+        counts = {other: self._counts([other]) for other in similar}
+        weight = min((rarity(*count) for count in counts.values()), default=0.0)
+        return _summed(
+            self._weighed([other], weight * similarity / _fts5_rarity(*counts[other]), _ALL)
+            for other, similarity in similar.items()
+        )
+
+    def rows_fitting(self, pattern: str, wanted: int) -> Iterable[int]:
+        if pattern == "*":
+            return self._column(f"SELECT rowid FROM {self._table} ORDER BY rowid LIMIT :wanted", {"wanted": wanted})
+        prefix = pattern.replace("?", "*").replace("[", "*").partition("*")[0]
+        sql = f"SELECT term FROM {self._vocabulary} WHERE term >= :low AND term < :high AND term GLOB :pattern"
+        words = self._column(sql, {"low": prefix, "high": prefix + _AFTER_EVERY_CHARACTER, "pattern": pattern})
+        return self.rows_with_any(list(words), wanted)
+
+    def rows_with_any(self, words: list[str], wanted: int) -> Iterator[int]:
+        """At least the first `wanted` of them, since those are among the first `wanted` of some word."""
+        sql = f"SELECT rowid {self._matching} ORDER BY rowid LIMIT :wanted"
+        for word in words:
+            self._reader.watch()
+            yield from self._column(sql, {"phrase": _quoted([word]), "wanted": wanted})
+
+    def vocabulary(self) -> Iterator[str]:
+        for word in self._column(f"SELECT term FROM {self._vocabulary}", {}):
+            self._reader.watch()
+            yield word
+
+    def _counts(self, phrase: list[str]) -> tuple[int, int]:
+        """How many rows have words in this property, and how many have the phrase."""
+        sql = f"SELECT (SELECT ngq_rows({self._table}) {self._matching} LIMIT 1), count(*) {self._matching}"
+        [(rows, matching)] = _rows(self._reader, sql, {"phrase": _quoted(phrase)})
+        return rows, matching
+
+    def _weighed(self, phrase: list[str], factor: float, wanted: int) -> Scores:
+        """FTS5's BM25 is negative. Apart from its measure of rarity, which `factor` replaces, it is Lucene's."""
+        sql = f"SELECT rowid, bm25({self._table}) * :factor AS score {self._matching}"
+        if wanted != _ALL:
+            sql += " ORDER BY score DESC, rowid LIMIT :wanted"
+        self._reader.watch()
+        return dict(_rows(self._reader, sql, {"phrase": _quoted(phrase), "factor": -factor, "wanted": wanted}))
+
+    def _column(self, sql: str, arguments: Mapping[str, Any]) -> Iterator[Any]:
+        return (value for (value,) in _rows(self._reader, sql, arguments))
+
+
+def _rows(reader: Reader, sql: str, arguments: Mapping[str, Any]) -> Iterator[Any]:
+    return chain.from_iterable(reader.batches(sql, arguments))
+
+
+def _quoted(phrase: list[str]) -> str:
+    return '"' + " ".join(phrase).replace('"', '""') + '"'
+
+
+def _fts5_rarity(rows: int, matching: int) -> float:
+    """As FTS5's `bm25` has it."""
+    value = log((rows - matching + 0.5) / (matching + 0.5))
+    return value if value > 0 else 1e-6
+
+
+def _summed(parts: Iterable[Scores]) -> Scores:
+    total: Scores = {}
+    for part in parts:
+        sums = {doc: total[doc] + part[doc] for doc in total.keys() & part.keys()}
+        total = _merged(total, part, sums)
+    return total
+
+
+def _highest(parts: Iterable[Scores]) -> Scores:
+    total: Scores = {}
+    for part in parts:
+        highest = {doc: max(total[doc], part[doc]) for doc in total.keys() & part.keys()}
+        total = _merged(total, part, highest)
+    return total
+
+
+def _merged(first: Scores, second: Scores, of_both: Scores) -> Scores:
+    """It reuses the larger of the two."""
+    smaller, larger = sorted((first, second), key=len)
+    larger.update(smaller)
+    larger.update(of_both)
+    return larger
+
+
+def _ranked(scores: Scores, count: int) -> list[int]:
+    if not scores or not count:
+        return []
+    lowest = nlargest(count, scores.values())[-1]
+    candidates = sorted(doc for doc, score in scores.items() if score >= lowest)
+    return sorted(candidates, key=scores.__getitem__, reverse=True)[:count]
