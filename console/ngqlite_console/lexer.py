@@ -5,8 +5,9 @@ import re
 from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Generic, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
-from ngqlite_grammar import KEYWORDS
+from ngqlite_grammar import CONTEXTUAL, KEYWORDS
 
+GRAMMAR_WORDS = KEYWORDS | CONTEXTUAL
 _NAME = r"[^\W\d]\w*"
 
 
@@ -44,7 +45,7 @@ class NgqlLexer(RegexLexer):
             (r"\.\.", Punctuation),
             (rf"(?<=\.)(?<!\.\.){_NAME}", Name.Attribute),
             (r"(?:true|false|null)\b", Keyword.Constant),
-            (words(sorted(KEYWORDS), suffix=r"\b"), Keyword),
+            (words(sorted(GRAMMAR_WORDS), suffix=r"\b"), Keyword),
             (rf"{_NAME}(?=\()", Name.Function),
             (_NAME, Name),
             (r"[-+*/%=<>!~|?@&^]", Operator),

@@ -13,8 +13,8 @@ from IPython.display import display
 
 from ngqlite import Error, Result, Session, connect
 from ngqlite.recursion import deep_recursion
-from ngqlite_console.cli.connection import check_database_name
 from ngqlite_console.commands import run_command
+from ngqlite_console.files import check_meant_as_database
 from ngqlite_console.output.errors import error_line, error_place
 from ngqlite_console.output.printer import Printer
 from ngqlite_console.running.console import Console, Quit
@@ -121,7 +121,7 @@ class _NotebookConsole(Console):
 
 
 def _connect(target: str | None) -> Session:
-    check_database_name(target)
+    check_meant_as_database(target)
     return connect(target)
 
 

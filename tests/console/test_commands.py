@@ -11,7 +11,8 @@ import pytest
 from ngqlite.functions import all_aggregates, all_functions
 from ngqlite_console.commands import all_commands
 from ngqlite_console.commands.manual import help_text, statement_topics, topic_names
-from ngqlite_grammar import KEYWORDS, expected_next
+from ngqlite_console.lexer import GRAMMAR_WORDS
+from ngqlite_grammar import expected_next
 from support.command import SPACE
 
 
@@ -103,9 +104,30 @@ def test_exit_ends_a_script(console, word):
 
 
 def test_every_example_in_help_runs(console):
-    examples = [argument for topic in statement_topics() for argument in ("-e", topic.example)]
+    topics = [topic for topic in statement_topics() if topic.names != ["ES_QUERY"]]
+    examples = [argument for topic in topics for argument in ("-e", topic.example)]
     done = console("--strict", "--bail", "--echo", "-e", ":play basketballplayer", *examples)
     assert done.returncode == 0, done.stdout[-600:]
+
+
+def topic_named(name):
+    return next(topic for topic in statement_topics() if name in topic.names)
+
+
+NOT_PLANNED_YET = pytest.mark.xfail(reason="the engine parses it, but does not plan it yet", strict=True)
+
+
+@NOT_PLANNED_YET
+def test_the_search_in_help_finds_someone(console):
+    assert '"Tim Duncan"' in console("-e", ":play basketballplayer", "-e", topic_named("ES_QUERY").example).stdout
+
+
+@pytest.mark.parametrize(
+    "name", ["BEGIN", "RENAME", *(pytest.param(name, marks=NOT_PLANNED_YET) for name in ("MATCH", "PIPE", "ORDER BY"))]
+)
+def test_an_extension_in_help_runs_and_is_one(console, name):
+    script = ["--bail", "-e", ":play basketballplayer", "-e", topic_named(name).extension]
+    assert (console(*script).returncode, console("--strict", *script).returncode) == (0, 1)
 
 
 def test_help_covers_every_statement_function_and_command():
@@ -116,8 +138,8 @@ def test_help_covers_every_statement_function_and_command():
     for command in all_commands():
         assert command.usage in help_text("")
     documented = set(re.findall(r"[A-Z]+", " ".join(topic.syntax for topic in statement_topics())))
-    only_on_clusters = {"BALANCE", "DIVIDE", "DOWNLOAD", "INGEST", "MERGE", "REMOVE", "RENAME", "SIGN"}
-    assert (expected_next("") & KEYWORDS) - documented <= only_on_clusters
+    only_on_clusters = {"BALANCE", "DIVIDE", "DOWNLOAD", "INGEST", "MERGE"}
+    assert (expected_next("") & GRAMMAR_WORDS) - documented <= only_on_clusters
 
 
 def test_a_comment_may_follow_a_command(console):

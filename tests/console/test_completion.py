@@ -20,7 +20,8 @@ def session():
         session.execute(
             "CREATE SPACE nba(vid_type = INT64); USE nba; CREATE TAG player(name string, age int);"
             "CREATE TAG team(city string); CREATE TAG `odd name`(`order` int); CREATE EDGE follow(degree int);"
-            "CREATE EDGE serve(start_year int, end_year int); CREATE TAG INDEX by_age ON player(age)"
+            "CREATE EDGE serve(start_year int, end_year int); CREATE TAG INDEX by_age ON player(age);"
+            "CREATE FULLTEXT TAG INDEX city_words ON team(city)"
         )
         yield session
 
@@ -73,6 +74,25 @@ def offered(session, text, *, tab=False):
         ("INSERT EDGE serve(start_year, e", {"end_year"}),
         ("INSERT VERTEX `odd name`(", {"`order`"}),
         ("CREATE TAG INDEX i ON player(", PLAYER),
+        ("BEG", {"BEGIN"}),
+        ("begin; com", {"commit"}),
+        ("ROLLBACK T", {"TRANSACTION"}),
+        ("ALTER TAG player REN", {"RENAME"}),
+        ("ALTER TAG player RENAME ", PLAYER),
+        ("ALTER TAG player RENAME T", {"TO"}),
+        ("ALTER EDGE serve RENAME (start_year TO since, e", {"end_year"}),
+        ("ALTER SPACE ", {"nba"}),
+        ("CREATE FULLTEXT EDGE INDEX words ON ", EDGES),
+        ("CREATE FULLTEXT TAG INDEX words ON team(", {"city"}),
+        ("DROP FULLTEXT INDEX ", {"city_words"}),
+        ("LOOKUP ON team WHERE ES_Q", {"ES_QUERY"}),
+        ("LOOKUP ON team WHERE ES_QUERY(", {"city_words"}),
+        ("MATCH (v:player) RETURN id(v) AS id | UPS", {"UPSERT"}),
+        ("MATCH (v:player) RETURN id(v) AS id | INSERT VERTEX team(city) VALUES $-.", {"id"}),
+        ("UNWIND [1] AS n RETURN n AS id, 2 AS x | UPSERT VERTEX ON player $-.id SET age = $-.x", {"x"}),
+        ("MATCH (v:player) RETURN id(v) ORDER BY v.player.", PLAYER),
+        ("MATCH (v) OPTIONAL MATCH (v)-[e:serve]->() WH", {"WHERE"}),
+        ("MATCH (v) OPTIONAL MATCH (v)-[e:serve]->() WHERE e.", SERVE),
         ("YIELD $w", {"$who"}),
         (":sch", {":schema"}),
         (":format j", {"json", "jsonl"}),
@@ -146,3 +166,8 @@ def test_the_lexer_is_a_pygments_plugin():
         ":sleep": Name.Builtin,
     }
     assert {word: kinds[word] for word in expected} == expected
+
+
+@pytest.mark.parametrize("word", ["BEGIN", "commit", "ROLLBACK", "TRANSACTION", "RENAME", "FULLTEXT", "ES_QUERY"])
+def test_words_that_are_not_reserved_are_highlighted_too(word):
+    assert (Keyword, word) in get_lexer_by_name("ngql").get_tokens(word)

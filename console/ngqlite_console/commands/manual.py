@@ -24,16 +24,24 @@ KEYS = {
 }
 _WIDTH = 78
 _NARROWEST = 40
-_SYNONYMS = {"DESC": "DESCRIBE", "DESCRIBE INDEX": "DESCRIBE", "CREATE INDEX": "CREATE TAG INDEX"}
+_SYNONYMS = {
+    "DESC": "DESCRIBE",
+    "DESCRIBE INDEX": "DESCRIBE",
+    "CREATE INDEX": "CREATE TAG INDEX",
+    "CREATE FULLTEXT TAG INDEX": "FULLTEXT",
+    "CREATE FULLTEXT EDGE INDEX": "FULLTEXT",
+    "TRANSACTION": "BEGIN",
+}
 
 
 class Topic(NamedTuple):
-    """A statement. `names` are the words it is looked up by; the example runs on basketballplayer."""
+    """A statement. `names` are the words it is looked up by. `extension` is an example that NebulaGraph refuses."""
 
     names: list[str]
     summary: str
     syntax: str
-    example: str
+    example: str = ""
+    extension: str = ""
 
 
 @cache
@@ -106,7 +114,7 @@ def _statement_pages(words: str) -> list[str]:
         or [topic for topic in topics if any(name.startswith(f"{words} ") for name in topic.names)]
         or [topic for topic in topics if any(words.startswith(f"{name} ") for name in topic.names)]
     )
-    return [_page(topic.syntax.strip(), topic.summary, topic.example.strip()) for topic in found]
+    return [_page(topic.syntax.strip(), topic.summary, topic.example, topic.extension) for topic in found]
 
 
 def _function_pages(name: str) -> list[str]:
@@ -124,8 +132,12 @@ def _command_pages(name: str) -> list[str]:
     return [f"{found.usage}\n\n{_paragraph(found.summary)}{details}"]
 
 
-def _page(syntax: str, summary: str, example: str) -> str:
-    return f"{syntax}\n\n{_paragraph(summary)}\n\n  Example:\n{textwrap.indent(example, '    ')}"
+def _page(syntax: str, summary: str, example: str, extension: str = "") -> str:
+    parts = [syntax, _paragraph(summary)]
+    for heading, text in (("Example", example), ("Example that NebulaGraph refuses", extension)):
+        if text:
+            parts.append(f"  {heading}:\n{textwrap.indent(text.strip(), '    ')}")
+    return "\n\n".join(parts)
 
 
 def _paragraph(text: str) -> str:

@@ -9,9 +9,10 @@ from prompt_toolkit.document import Document
 
 from ngqlite.functions import all_aggregates, all_functions
 from ngqlite_console.commands import Command, all_commands, find_command
+from ngqlite_console.lexer import GRAMMAR_WORDS
 from ngqlite_console.shell.context import Fit, what_fits
 from ngqlite_console.shell.names import Names
-from ngqlite_grammar import KEYWORDS, quote_name
+from ngqlite_grammar import quote_name
 
 # Past this, the text was pasted rather than typed, and reading it at each key would lag.
 _LONGEST_TEXT = 4_000
@@ -46,7 +47,7 @@ class NgqlCompleter(Completer):
             elif kind != "function":
                 yield from _name_completions(typed, [(name, kind) for name in self._names.of_kind(kind)])
         if with_keywords:
-            keywords = sorted(word.lower() if typed.islower() else word for word in fit.keywords if word in KEYWORDS)
+            keywords = sorted(word.lower() if typed.islower() else word for word in fit.keywords & GRAMMAR_WORDS)
             yield from _completions(typed, [(keyword, "") for keyword in keywords])
         if "function" in fit.kinds:
             yield from _function_completions(typed)

@@ -16,7 +16,7 @@ from ngqlite_grammar import expected_next
 class Fit(NamedTuple):
     """`partial` is the unfinished word at the cursor, and the other fields say what may replace it.
 
-    `kinds` are `space`, `tag`, `edge`, `tag index`, `edge index`, `user`, `function` and `parameter`.
+    `kinds` are `space`, `tag`, `edge`, `tag index`, `edge index`, `fulltext index`, `user`, `function` and `parameter`.
     `words` come from the statement itself, such as its aliases.
     """
 
@@ -38,6 +38,7 @@ _KINDS_AFTER: dict[str, tuple[str, ...]] = {
     rf"USE|{_NAMING} SPACE{_IF}|ROLES IN|(?:GRANT|REVOKE) .* ON|CREATE SPACE .* AS": ("space",),
     rf"(?:{_NAMING}|REBUILD) TAG INDEX{_IF}{_MORE}": ("tag index",),
     rf"(?:{_NAMING}|REBUILD) EDGE INDEX{_IF}{_MORE}": ("edge index",),
+    r"DROP FULLTEXT INDEX|ES_QUERY \(": ("fulltext index",),
     rf"{_NAMING} USER{_IF}|CHANGE PASSWORD|GRANT .* TO|REVOKE .* FROM": ("user",),
     rf"{_NAMING} TAG{_IF}|DELETE TAG{_MORE}|VERTEX ON|TAG INDEX(?: .* ON|ES BY)": ("tag",),
     rf"INSERT VERTEX{_IF}(?: {_NAME} \([^()]*\) ,)*|\((?: {_NAME})?(?: : {_NAME})* :|\$[$^] \.": ("tag",),
@@ -52,6 +53,7 @@ _PROPERTIES_AFTER = (
     rf"INSERT (?:VERTEX|EDGE)(?:(?! VALUES ).)* ({_NAME}) \({_MORE}",
     rf"INDEX .* ON ({_NAME}) \((?:.* ,)?",
     rf"ALTER (?:TAG|EDGE) ({_NAME}) (?:.* )?(?:DROP|CHANGE) \((?:[^()]* ,)?",
+    rf"ALTER (?:TAG|EDGE) ({_NAME}) RENAME(?: \((?:[^()]* ,)?)?",
     rf": ({_NAME}) \{{(?:[^{{}}]* ,)?",
     rf"{_UPDATED}(?: .*)? SET(?: (?:(?!WHEN |YIELD ).)* ,)?",
 )
@@ -85,12 +87,14 @@ def _fit(statement: str, whole: str, keywords: frozenset[str]) -> Fit:
             return Fit(kinds=kinds, keywords=keywords)
     for pattern in _PROPERTIES_AFTER:
         if owner := _ends(statement, pattern):
-            return Fit(properties_of=_names(owner[1]))
+            return Fit(properties_of=_names(owner[1]), keywords=keywords & {"TO"})  # As in RENAME TO.
     if statement.endswith(" ."):
         return _after_dot(statement, whole)
     if "CASE" not in keywords:
         return Fit(keywords=keywords)
     # Where CASE fits, any expression does.
+    if _ends(statement, rf"LOOKUP ON {_NAME} WHERE"):
+        keywords |= {"ES_QUERY"}  # To the grammar it is a call like any other.
     updated = re.search(_UPDATED, statement, re.IGNORECASE)
     variables = _all_names(_VARIABLE, statement)
     is_cypher = re.search(r"(?i)\bMATCH\b", statement)

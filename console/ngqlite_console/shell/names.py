@@ -10,6 +10,7 @@ _LISTINGS = {
     "edge": "SHOW EDGES",
     "tag index": "SHOW TAG INDEXES",
     "edge index": "SHOW EDGE INDEXES",
+    "fulltext index": "SHOW FULLTEXT INDEXES",
     "user": "SHOW USERS",
 }
 
