@@ -22,6 +22,7 @@ def generate(grammar: str) -> tuple[Any, ...]:
     # A quoted token goes by its text, which spares the scanner a table of names such as LPAR.
     spelling = {terminal.name: terminal.pattern.value for terminal in terminals}
     numbers = {rule: number for number, rule in enumerate(rules)}
+    # Many states have the same row. One shared object for them keeps the cache small.
     shared: dict[frozenset[tuple[str, int]], dict[str, int]] = {}
     rows = []
     for state in range(len(table.states)):

@@ -115,7 +115,7 @@ class _ColumnName:
             case syntax.Slice(base, start, stop):
                 return [*self.base(base), "[", *_optional("", start), "..", *_optional("", stop), "]"]
             case syntax.Call(name, arguments, distinct, star):
-                return [name, "(", "distinct " * distinct, "*" * star, *_listed(arguments), ")"]
+                return [name, "(distinct " if distinct else "(", *(["*"] if star else _listed(arguments)), ")"]
             case syntax.ListOf(items):
                 return ["[", *_listed(items), "]"]
             case syntax.SetOf(items):
@@ -164,7 +164,8 @@ class _ColumnName:
                 return [":", self.name(tag), *_properties(properties)]
             case syntax.EdgePattern(variable, types, direction, hops, properties):
                 left, right = _ARROWS[direction]
-                body = (self.name(variable) if variable else "") + ":" * bool(types) + "|".join(map(self.name, types))
+                body = self.name(variable) if variable else ""
+                body += ":" + "|".join(map(self.name, types)) if types else ""
                 body += self.hops(*hops) if hops else ""
                 return [left, "[", body, *_properties(properties), "]", right] if body or properties else [left, right]
         raise TypeError(f"{type(node).__name__} has no text")

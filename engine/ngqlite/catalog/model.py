@@ -5,7 +5,7 @@ Ids come from one counter and are never used twice. Storage names its tables, co
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple
 
 from ngqlite.values.types import PropertyType
 from ngqlite_grammar.record import Record
@@ -62,11 +62,6 @@ class Schema(Record):
     comment: str | None = None
     dropped: tuple[str, ...] = ()
     fulltext_indexes: tuple[FullTextIndex, ...] = ()
-
-    def replace(self, **changes: Any) -> Self:
-        copy = super().replace(**changes)
-        copy.__dict__.pop("by_name", None)  # It was computed from the old properties.
-        return copy
 
     @cached_property
     def by_name(self) -> Mapping[str, Property]:

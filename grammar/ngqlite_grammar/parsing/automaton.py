@@ -59,7 +59,8 @@ class TokenStream:
         """Whether the `(` just read starts a node that an edge follows."""
         index = len(self.pending) - 1
         named = self._kind(index) in _NAMES
-        index -= named
+        if named:
+            index -= 1
         if self._kind(index) == ":" or (named and self._kind(index) == "{"):
             return True
         if self._kind(index) == "{":
@@ -113,11 +114,15 @@ class Recognizer:
 
     def expected(self) -> frozenset[str]:
         """The kinds that could come next. An unreserved keyword is listed only where it is more than a name."""
+        # The names of rules are in lower case.
         kinds = [kind for kind in tables().rows[self._states[-1]] if not kind[0].islower()]
         return frozenset(_SPELLINGS.get(kind, kind) for kind in kinds if self._move((kind, kind, 0), None))
 
     def _move(self, token: RawToken, stream: TokenStream | None) -> tuple[int, list[int]] | None:
-        """How many states stay on the stack when `token` is taken, and which go on top. Changes nothing."""
+        """How many states stay on the stack when `token` is taken, and which go on top. Changes nothing.
+
+        The stack that it works on is `self._states[:kept] + pushed`, so that trying a token copies no deep stack.
+        """
         rows, rules = tables().rows, tables().rules
         kept = len(self._states) - 1
         pushed = [self._states[kept]]

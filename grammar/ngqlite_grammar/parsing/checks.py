@@ -27,11 +27,14 @@ def check_tree(tree: syntax.Node, token_count: int) -> None:
 
 def _check_depth(tree: syntax.Node) -> None:
     """Bounds the height of the tree, so that the stages after the parser may recurse."""
+    # Each node, with the number of expressions and of compound statements above it.
     pending = [(tree, 0, 0)]
     while pending:
         node, expressions, statements = pending.pop()
-        expressions += isinstance(node, syntax.Expr)
-        statements += isinstance(node, syntax.Pipe | syntax.SetOperation)
+        if isinstance(node, syntax.Expr):
+            expressions += 1
+        elif isinstance(node, syntax.Pipe | syntax.SetOperation):
+            statements += 1
         if expressions > MAX_DEPTH:
             raise Refusal(f"The above expression's depth exceeds the maximum depth:{MAX_DEPTH}", offset=node.offset)
         if statements >= MAX_DEPTH:
@@ -47,8 +50,18 @@ def _check_variables_stand_alone(request: syntax.Request) -> None:
     if not assigned:
         return
     for node in walk(request, syntax.Node):
-        for field in ("vids", "sources", "targets"):
-            vids = getattr(node, field, ())
-            for vid in vids if len(vids) > 1 else ():
-                if isinstance(vid, syntax.VariableColumn) and vid.variable in assigned:
+        for vids in _vid_lists(node):
+            for vid in vids:
+                if len(vids) > 1 and isinstance(vid, syntax.VariableColumn) and vid.variable in assigned:
                     raise Refusal("syntax error", "a variable's column cannot be listed with other VIDs", vid.offset)
+
+
+def _vid_lists(node: syntax.Node) -> list[tuple[syntax.Expr, ...]]:
+    match node:
+        case syntax.FindPath():
+            return [node.sources, node.targets]
+        case syntax.Go() | syntax.FetchVertices() | syntax.Subgraph():
+            return [node.vids]
+        case syntax.UpdateVertices() | syntax.DeleteVertices() | syntax.DeleteTags():
+            return [node.vids]
+    return []

@@ -54,6 +54,7 @@ def cut_literals(text: str) -> tuple[str, list[Value]] | None:
 
 def literal_offsets(text: str) -> list[int]:
     """Where each value of `cut_literals(text)` starts."""
+    # Group 1 is what lies between the literals, and groups 2 to 4 are the three kinds of literal.
     return [match.end(1) for match in _PIECES.finditer(text) if match.lastindex in (2, 3, 4)]
 
 

@@ -99,7 +99,11 @@ def _advice(kind: str, token: str, previous: str, expected: frozenset[str]) -> s
 
 def _nearest(word: str, keywords: list[str]) -> str | None:
     candidates = difflib.get_close_matches(word, keywords, 1, 0.7)
-    candidates += [each for each in keywords if sorted(each) == sorted(word) or word.startswith(each.ljust(3))]
+    for keyword in keywords:
+        is_shuffled = sorted(keyword) == sorted(word)  # FORM for FROM
+        is_lengthened = len(keyword) >= 3 and word.startswith(keyword)  # INTEGER for INT
+        if is_shuffled or is_lengthened:
+            candidates.append(keyword)
     return candidates[0] if candidates else None
 
 
@@ -120,7 +124,12 @@ def _stray(token: str) -> str:
         return f"{name} has no meaning outside a string"
     if plain.isspace():
         return f"{name} is not a blank; type a plain space"
-    sort = "a curly quote" if token in "“”„‟‘’‚‛" else "full-width punctuation" if token >= "\u3000" else "not ASCII"
+    if token in "“”„‟‘’‚‛":
+        sort = "a curly quote"
+    elif token >= "\u3000":
+        sort = "full-width punctuation"
+    else:
+        sort = "not ASCII"
     return f"{token} is {sort} ({name}); type {plain} instead"
 
 
@@ -135,7 +144,9 @@ def _listing(expected: frozenset[str]) -> str:
     phrases += [phrase for kind, phrase in _DESCRIPTIONS.items() if kind in expected]
     if len(phrases) > _MOST_LISTED + 1:
         phrases[_MOST_LISTED:] = [f"one of {len(phrases) - _MOST_LISTED} more"]
-    return " or ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+    if len(phrases) < 2:
+        return "".join(phrases)
+    return f"{', '.join(phrases[:-1])} or {phrases[-1]}"
 
 
 @cache

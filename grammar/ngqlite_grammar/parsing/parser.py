@@ -66,7 +66,7 @@ def _run(stream: TokenStream, start: str) -> Any:
                 pending.append(token)
                 return None
             token = reading
-        elif move >= 0:
+        elif move >= 0:  # Shift the token. A negative move reduces by a rule.
             state = move
             states.append(state)
             values.append(token[1])
@@ -74,9 +74,10 @@ def _run(stream: TokenStream, start: str) -> Any:
             token = pending.pop()
         else:
             name, length, action, picks = _RULES[~move]
-            if not action:
+            if not action:  # The rule hands on its one part, so only the state changes.
                 state = states[-1] = rows[states[-2]][name]
                 continue
+            # The rule's parts are the top `length` entries of the stacks, and its value takes their place.
             base = len(states) - length
             offset = offsets[base] if length else token[2]
             try:

@@ -66,12 +66,16 @@ def _first_row(text: str, position: int) -> tuple[str, ...] | None:
         position = match.end()
         value, fixed = match.groups()
         if value:
-            pieces.append(_VALUE if depth else _RANK if pieces[-1:] == ["@"] else _VID)
+            key_part = _RANK if pieces and pieces[-1] == "@" else _VID
+            pieces.append(_VALUE if depth else key_part)
         elif fixed == "," and not depth:
             return tuple(pieces) if _is_plain(pieces) else None
         else:
             pieces.append(fixed)
-            depth += (fixed[-1] in "([{") - (fixed in ")]}")
+            if fixed[-1] in "([{":
+                depth += 1
+            elif fixed in ")]}":
+                depth -= 1
     return None
 
 

@@ -90,7 +90,7 @@ class _Splitter:
         if self._command or (_is_command(bare) and not self._is_continued_by(line)):
             yield from self._flush()
             yield from self._take_command(bare)
-        elif bare == self._fence != "" or (bare in _FENCES and not self._fence):
+        elif bare in _FENCES and self._fence in ("", bare):
             yield from self._flush()
             self._fence = "" if self._fence else bare
         elif not bare:

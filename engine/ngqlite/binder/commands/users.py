@@ -56,11 +56,8 @@ def show_users(statement: syntax.Show, context: Context) -> Command[syntax.Show]
 
 @binds(syntax.Show, "roles")
 def show_roles(statement: syntax.Show, context: Context) -> SpaceCommand[syntax.Show]:
-    return SpaceCommand(
-        ("Account", "Role Type"),
-        statement,
-        find_named_space(context.catalog, str(statement.arguments[0]), context.user),
-    )
+    space = find_named_space(context.catalog, str(statement.arguments[0]), context.user)
+    return SpaceCommand(("Account", "Role Type"), statement, space)
 
 
 def _check_length(what: str, text: str, limit: int) -> None:

@@ -59,7 +59,7 @@ def prepare(sqlite: SQLiteConnection, patience: Patience, *, writable: bool) -> 
     """Verify the file and, if it is `writable`, bring it to the current format."""
     found = sqlite.patiently(lambda: _format_of(sqlite, "BEGIN"), patience)
     if not writable and found < _OLDEST_READABLE:
-        raise StorageError(f"`{sqlite.path}' is empty. Open it once with write access.")
+        raise StorageError(f"`{sqlite.path}' is empty or in an older format. Open it once with write access.")
     if writable and found < len(MIGRATIONS):
         sqlite.roll_back()
         _migrate(sqlite, patience)

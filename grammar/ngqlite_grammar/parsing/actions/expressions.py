@@ -88,8 +88,9 @@ def binary(left: Expr, operator: str, right: Expr) -> Expr:
 def logical(run: list[Any]) -> Expr:
     """`run` has an operator between each two operands. Each stretch of one operator becomes one node."""
     result: Expr = run[0]
-    for operator, stretch in groupby(range(1, len(run), 2), lambda index: run[index].upper()):
-        result = syntax.Logical(operator, (result, *[run[index + 1] for index in stretch])).at(result.offset)
+    steps = zip(run[1::2], run[2::2], strict=True)
+    for operator, stretch in groupby(steps, lambda step: step[0].upper()):
+        result = syntax.Logical(operator, (result, *[operand for _, operand in stretch])).at(result.offset)
     return result
 
 

@@ -25,7 +25,9 @@ def bare_edge(arrow: str) -> syntax.EdgePattern:
 def edge(opening: str, body: EdgeBody, closing: str) -> syntax.EdgePattern:
     variable, types, lengths, properties = body
     points_left, points_right = opening[0] == "<", closing[-1] == ">"
-    direction = "both" if points_left == points_right else "in" if points_left else "out"
+    direction = "both"
+    if points_left != points_right:
+        direction = "in" if points_left else "out"
     return syntax.EdgePattern(variable, tuple(types or ()), direction, lengths, properties)
 
 
@@ -38,7 +40,7 @@ def exact_hops(count: int) -> Hops:
 
 
 def hops(least: int | None, most: int | None) -> Hops:
-    return 1 if least is None else least, most
+    return (1 if least is None else least), most
 
 
 def pattern(chain: list[Any]) -> syntax.Pattern:

@@ -60,12 +60,13 @@ def go(
     columns: Yields | None,
     truncation: tuple[str, Expr] | None,
 ) -> Statement:
+    first, last = steps or (1, 1)
     word, limits = truncation or ("", None)
-    return syntax.Go(*(steps or (1, 1)), tuple(vids), over, where, columns, limits, word.upper() == "SAMPLE")
+    return syntax.Go(first, last, tuple(vids), over, where, columns, limits, word.upper() == "SAMPLE")
 
 
 def step_range(first: int | None, last: int, _word: None) -> tuple[int, int]:
-    return last if first is None else first, last
+    return (last, last) if first is None else (first, last)
 
 
 def step_count(count: int, _word: None) -> int:
