@@ -70,7 +70,7 @@ class Result:
         return f"Result(columns={self.columns!r}, rows={self.rows!r})"
 
     def to_dicts(self, *, json: bool = False) -> list[dict[str, Any]]:
-        """A dict for each row, in the types of the standard library, or with `json` in those that `json.dumps` takes."""
+        """A dict for each row, in the types of the standard library. With `json`, `json.dumps` takes them."""
         from ngqlite.frames import plain
 
         with deep_recursion():

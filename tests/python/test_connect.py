@@ -55,7 +55,7 @@ def test_a_bad_setting_is_refused_before_a_file_is_made(path, setting):
 
 
 def test_no_heavy_library_is_needed_to_start():
-    program = "import sys, ngqlite; ngqlite.connect().execute('YIELD 1'); print(*sys.modules)"
+    program = "import sys, ngqlite; ngqlite.connect().execute('YIELD 1').to_dicts(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     assert not {"numpy", "pandas", "polars", "pyarrow", "networkx", "IPython"} & set(loaded.split())
 

@@ -186,7 +186,7 @@ class EmbeddedBackend:
         """A failure undoes USE too, since it may undo the creation of that space."""
         space = self.state.space
         try:
-            with self.transaction():
+            with self._block(self._connection.savepoint()) if self.in_transaction else self.transaction():
                 yield
         except BaseException:
             self.state.space = space

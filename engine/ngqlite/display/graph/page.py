@@ -46,9 +46,8 @@ class GraphPage:
         if self.is_empty:
             return f"<p>{html.escape(NO_GRAPH)}</p>"
         style = html.escape(f"width: 100%; height: {self._height}px; border: 1px solid #8884; box-sizing: border-box")
-        return (
-            f'<iframe title="Graph" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
-        )
+        page = html.escape(self.html)
+        return f'<iframe title="Graph" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
 
 def _page(title: str, graph: Subgraph) -> str:
