@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import ngqlite
+from ngqlite.binder.released import UNRELEASED_FUNCTIONS
 from ngqlite.functions import all_aggregates, all_functions
 from ngqlite.values import to_text
 
@@ -33,7 +34,8 @@ TOPICS = {
     "numbers": ("Numbers", "Outside its domain a function gives `NaN` or an infinity.", ""),
     "strings": (
         "Strings",
-        "As in NebulaGraph, lengths and positions count UTF-8 bytes, and only ASCII letters have case.",
+        "As in NebulaGraph, lengths and positions count UTF-8 bytes, and only ASCII letters have case.\n"
+        "A character that a position cuts through is left out; the strict dialects keep its bytes.",
         "",
     ),
     "collections": ("Lists, sets and maps", "A function gives a new value and leaves its argument as it was.", ""),
@@ -43,7 +45,12 @@ TOPICS = {
         "dates, vertices, edges and paths, and is `BAD_TYPE` for other types.",
         "",
     ),
-    "temporal": ("Dates and times", "The time zone is UTC. Malformed or out-of-range input gives `BAD_DATA`.", ""),
+    "temporal": (
+        "Dates and times",
+        "Input is read in the session's [time zone](values.md#time-zones), and results are in UTC.\n"
+        "Malformed or out-of-range input gives `BAD_DATA`.",
+        "",
+    ),
     "graph": ("Vertices, edges and paths", f"The examples follow `{MATCH}`.", MATCH),
     "geography": ("Geography", "Coordinates are longitude and latitude in degrees, on a sphere.", ""),
 }
@@ -61,8 +68,9 @@ def section(session, heading, note, start, functions):
     lines = [f"## {heading}", "", note, "", "| Function | Gives | Example | Result |", "|---|---|---|---|"]
     for function in functions:
         aliases = "".join(f" Also `{alias}`." for alias in getattr(function, "aliases", ()))
+        unreleased = " Not in NebulaGraph 3.8." if function.name in UNRELEASED_FUNCTIONS else ""
         result = answer(session, start, function.example)
-        cells = (f"`{function.usage}`", function.help + aliases, f"`{function.example}`", result)
+        cells = (f"`{function.usage}`", function.help + aliases + unreleased, f"`{function.example}`", result)
         lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     return "\n".join(lines) + "\n"
 

@@ -98,7 +98,6 @@ def test_the_session_describes_itself_and_names_what_it_lacks(server, remote, tm
     assert (remote.is_remote, remote.location, remote.space) == (True, server.url, "basketballplayer")
     assert list(remote.stream("UNWIND [1, 2] AS n RETURN n")) == [(1,), (2,)]
     for name, attempt in {
-        "transaction": remote.transaction,
         "check": remote.check,
         "save": lambda: remote.save(tmp_path / "copy.db"),
         "read_only": lambda: server.connect(read_only=True),

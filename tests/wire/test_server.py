@@ -20,12 +20,12 @@ import ngqlite
 from ngqlite import errors
 from ngqlite.embedded import connect_embedded
 from ngqlite.wire.client import Address
-from ngqlite.wire.framing import COMPACT, Payload
-from ngqlite.wire.limits import Limits
-from ngqlite.wire.logins import LoginThrottle
-from ngqlite.wire.messages import Heading, write_message
+from ngqlite.wire.protocol.framing import COMPACT, Payload
+from ngqlite.wire.protocol.messages import Heading, write_message
 from ngqlite.wire.server import Server
-from ngqlite.wire.service import Peer, Service
+from ngqlite.wire.server.limits import Limits
+from ngqlite.wire.server.logins import LoginThrottle
+from ngqlite.wire.server.service import Peer, Service
 from ngqlite_console.cli.serve import serve_parser
 from support.command import run_ngqlite
 from support.server import ENDLESS, HOST, ServerProcess, eventually, running_endlessly

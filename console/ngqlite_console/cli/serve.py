@@ -11,8 +11,7 @@ from contextlib import closing
 from ngqlite import Error, Session
 from ngqlite.embedded import connect_embedded
 from ngqlite.wire.client import DEFAULT_PORT, Address
-from ngqlite.wire.limits import Limits
-from ngqlite.wire.server import Server
+from ngqlite.wire.server import Limits, Server
 from ngqlite_console.cli.flags import add_engine_flags, new_parser, read_as_go_does, strictness
 from ngqlite_console.cli.init_scripts import run_init_scripts
 from ngqlite_console.files import check_meant_as_database
@@ -52,6 +51,12 @@ def serve_parser() -> ArgumentParser:
         ),
         ("--idle-timeout", seconds, "SECONDS", "until an idle connection is closed (default: %(default)s)"),
         ("--session-idle-timeout", seconds, "SECONDS", "until an idle session expires (default: %(default)s)"),
+        (
+            "--transaction-idle-timeout",
+            seconds,
+            "SECONDS",
+            "until an idle transaction is rolled back (default: %(default)s)",
+        ),
         ("--frame-timeout", seconds, "SECONDS", "for one message to cross the network (default: %(default)s)"),
         ("--query-timeout", seconds, "SECONDS", "for one request to run (default: no limit)"),
     ):

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ngqlite.binder.arguments import Key
+from ngqlite.binder.released import refuse_unreleased
 from ngqlite.catalog.model import Catalog
 from ngqlite.dialect import DOUBLE_MINUS, Dialect
 from ngqlite.errors import EmptyStatementError, QuerySyntaxError, SemanticError
@@ -113,6 +114,7 @@ class StatementCache:
             raise SemanticError(f"The maximum number of statements allowed has been exceeded: it is {MAX_STATEMENTS}.")
         if tree.double_minus is not None:
             self._dialect.allow(DOUBLE_MINUS, offset=tree.double_minus)
+        refuse_unreleased(text, tree, self._dialect)
         return Request(text, tree, tuple([Plans() for _ in tree.statements]))
 
     def _add(self, shape: str, values: Sequence[Value], request: Request) -> Request:

@@ -1,6 +1,7 @@
 """One request on its way: each statement is bound, planned and run in turn, on a snapshot of its own."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -38,12 +39,14 @@ class RequestRunner:
     """It belongs to one session, and so do its plans, which have passed that user's permissions."""
 
     def __init__(self, settings: Settings, *, read_only: bool) -> None:
+        self._settings = settings
         self._dialect = settings.dialect
         self.cache = StatementCache(self._dialect)
         self.disabled_rules: frozenset[str] = frozenset()
         self._read_only = read_only
 
     def answer(self, text: str, params: Mapping[str, Any] | None, run: Run) -> Answer:
+        run.settings = self._settings
         if len(text) > _LONG_INSERT and self.cache.enabled and self._inserted_as_rows(text, run):
             return Answer((), ())
         request, literals = self.cache.find(text, bool(params))
@@ -105,7 +108,7 @@ class RequestRunner:
             read_only=self._read_only,
             arguments=arguments,
             variables=variables,
-            evaluate=evaluate,
+            evaluate=partial(evaluate, settings=self._settings),
         )
 
     def _explained(self, tree: syntax.Request, run: Run) -> Answer:
@@ -138,6 +141,7 @@ class RequestRunner:
         from ngqlite.binder.writes import BoundInsert
         from ngqlite.executor.insert import Insert, in_chunks
 
+        run.settings = self._settings
         tree = self.cache.parsed(text).tree
         statement = tree.statements[0]
         is_insert = isinstance(statement, syntax.InsertVertices | syntax.InsertEdges) and len(statement.rows) == 1

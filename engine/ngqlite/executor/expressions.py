@@ -13,6 +13,7 @@ from ngqlite.executor.weights import CONTAINERS, within_bounds
 from ngqlite.functions import find_function
 from ngqlite.planner.nodes import PlanNode, Subplan
 from ngqlite.result import Row
+from ngqlite.settings import Settings
 from ngqlite.storage.fields import Argument, Constant, Field
 from ngqlite.values import (
     BAD_TYPE,
@@ -47,9 +48,11 @@ def compile_expression(expr: Expr, layout: Sequence[Expr] = (), build: BuildPlan
     return _compile(expr, {field: place for place, field in enumerate(layout)}, len(layout), build)
 
 
-def evaluate(expr: Expr, arguments: Mapping[int | str, Value]) -> Value:
+def evaluate(expr: Expr, arguments: Mapping[int | str, Value], settings: Settings) -> Value:
     """The value of an expression that reads no row, for the binder."""
-    stand_in = SimpleNamespace(arguments=arguments, memo={}, room=None, check=lambda: None, hold=lambda rows: None)
+    stand_in = SimpleNamespace(
+        arguments=arguments, settings=settings, memo={}, room=None, check=lambda: None, hold=lambda rows: None
+    )
     return compile_expression(expr)((), as_type(Run, stand_in))
 
 
@@ -121,6 +124,9 @@ def _compile(expr: Expr, places: Mapping[Expr, int], width: int, build: BuildPla
         case syntax.Call(name, arguments):
             function = find_function(name)
             assert function is not None
+            if function.takes_settings:
+                parts = list(map(part, arguments))
+                return lambda row, run: function.under(run.settings).call(*[each(row, run) for each in parts])
             return _call(function.call, list(map(part, arguments)))
         case syntax.Attribute(base, name):
             return _call(lambda value: attribute(value, name), [part(base)])

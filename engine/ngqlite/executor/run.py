@@ -10,6 +10,7 @@ from ngqlite.catalog.model import Catalog
 from ngqlite.errors import CancelledError, LimitError
 from ngqlite.executor.weights import size_of
 from ngqlite.result import Row
+from ngqlite.settings import Settings
 from ngqlite.storage import Connection
 from ngqlite.values import Value
 
@@ -76,9 +77,11 @@ class Run:
         "now",
         "room",
         "session",
+        "settings",
         "tables",
     )
     catalog: Catalog
+    settings: Settings
 
     def __init__(
         self, connection: Connection, session: SessionState, lock_timeout: float, memory_limit: int | None

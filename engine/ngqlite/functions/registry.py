@@ -70,13 +70,13 @@ class Function:
         self._body = body
         self._pure_from = pure_from
         self._otherwise = otherwise
-        self._takes_settings = takes_settings
+        self.takes_settings = takes_settings
         self._settings = DEFAULT_SETTINGS
         self._variants = {DEFAULT_SETTINGS: self}
 
     def under(self, settings: Settings) -> "Function":
         """The function as a session with these settings calls it. Equal settings give the same object."""
-        if not self._takes_settings:
+        if not self.takes_settings:
             return self
         if settings not in self._variants:
             variant = copy(self)
@@ -113,7 +113,7 @@ class Function:
     @cached_property
     def call(self) -> Callable[..., Value]:
         """Runs the body if the arguments fit a signature. The choice is remembered by their Python classes."""
-        body = partial(self._body, self._settings) if self._takes_settings else self._body
+        body = partial(self._body, self._settings) if self.takes_settings else self._body
         otherwise, signatures = self._otherwise, self.signatures
         chosen: dict[object, Callable[..., Value]] = {}
 

@@ -1,13 +1,8 @@
 """NebulaGraph's wire protocol, in both directions.
 
-    framing     bytes to messages: the header, framed and unframed transports
-    messages    messages to Thrift structs, within bounds
-    values      Thrift values to ours, and back
-    responses   results, plans and errors to Thrift, and back; `json_form` for the JSON methods
-    server      the accept loop, over `service` (the methods), `sessions` and `logins`
-    remote      the backend behind `nebula://`, over `client` (one connection) and `bulk`
-
-The structs and the binary and compact encodings are nebula3-python's.
+protocol/   what both ends share
+server/     `ngqlite serve`
+remote      the backend behind `nebula://`, over `client` (one connection) and `bulk`
 """
 
 from ngqlite.errors import UnsupportedError

@@ -8,17 +8,17 @@ from urllib.parse import urlsplit
 
 from nebula3.common.ttypes import ErrorCode
 from nebula3.fbthrift.Thrift import TMessageType
-from nebula3.graph import GraphService
 from nebula3.graph.ttypes import VerifyClientVersionReq
 
 from ngqlite.errors import Error, LimitError
+from ngqlite.recursion import deep_recursion
 from ngqlite.values import to_bytes
-from ngqlite.wire.framing import COMPACT, LARGEST_FRAME, Channel, Envelope, MalformedError
-from ngqlite.wire.messages import Heading, MessageReader, NestingError, Struct, write_message
-from ngqlite.wire.responses import decode_error
+from ngqlite.wire.protocol.framing import COMPACT, LARGEST_FRAME, Channel, Envelope, MalformedError
+from ngqlite.wire.protocol.messages import Heading, MessageReader, NestingError, Struct, write_message
+from ngqlite.wire.protocol.methods import METHODS, PROTOCOL_VERSION
+from ngqlite.wire.protocol.responses import decode_error
 
 DEFAULT_PORT = 9669
-PROTOCOL_VERSION = "3.0.0"
 
 _CONNECT_SECONDS = 10.0
 _TRANSFER_SECONDS = 120.0
@@ -94,9 +94,10 @@ class Client:
         return self.receive(method, seconds)
 
     def send(self, method: str, *arguments: object) -> None:
-        kind = TMessageType.ONEWAY if method == "signout" else TMessageType.CALL
-        body = getattr(GraphService, f"{method}_args")(*arguments)
-        message = write_message(COMPACT, Heading(method.encode(), kind, 0), body)
+        kind = TMessageType.ONEWAY if METHODS[method].reply is None else TMessageType.CALL
+        body = METHODS[method].call(*arguments)
+        with deep_recursion():
+            message = write_message(COMPACT, Heading(method.encode(), kind, 0), body)
         try:
             self.channel.send(Envelope(), message, _TRANSFER_SECONDS)
         except OSError as error:
@@ -116,7 +117,8 @@ class Client:
             heading = reader.heading()
             if heading.kind != TMessageType.REPLY or heading.method != method.encode():
                 raise MalformedError(f"the server did not answer {method}")
-            return reader.body(getattr(GraphService, f"{method}_result")).success
+            with deep_recursion():
+                return reader.body(METHODS[method].reply).success
         except NestingError:
             self.close()
             raise LimitError("The statement ran, but its result is nested too deeply to be received.") from None

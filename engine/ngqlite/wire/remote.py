@@ -1,8 +1,9 @@
-"""The backend behind `nebula://`. It asks nothing of the server that a NebulaGraph cluster lacks."""
+"""The backend behind `nebula://`. Transactions and notes need our own server. All else works on a cluster."""
 
+import re
 import threading
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from ssl import SSLContext
 from typing import Any
@@ -16,16 +17,19 @@ from ngqlite.errors import (
     QuerySyntaxError,
     SemanticError,
     SessionError,
+    StorageError,
     UnsupportedError,
 )
+from ngqlite.recursion import deep_recursion
 from ngqlite.result import Result, Stream
 from ngqlite.values import from_bytes, from_python, to_bytes
 from ngqlite.wire.bulk import insert_rows
 from ngqlite.wire.client import Address, Client, NetworkError
-from ngqlite.wire.messages import Struct
-from ngqlite.wire.responses import decode_error, decode_response
-from ngqlite.wire.values import encode_map
-from ngqlite_grammar import ParseError, parse
+from ngqlite.wire.protocol.messages import Struct
+from ngqlite.wire.protocol.methods import Response
+from ngqlite.wire.protocol.responses import decode_error, decode_response
+from ngqlite.wire.protocol.values import encode_map
+from ngqlite_grammar import ParseError, parse, syntax
 
 _METHOD = "executeWithParameter"
 _KILL_INTERVAL_SECONDS = 0.05
@@ -60,8 +64,11 @@ class RemoteBackend:
     is_remote = True
 
     def __init__(self, address: Address, user: str, password: str, tls: SSLContext | None) -> None:
+        self.turn = threading.RLock()
         self.user = user
         self.space: str | None = None
+        # As of the server's last reply.
+        self.in_transaction = False
         self.location: str | None = address.url
         self.timeout: float | None = None
         self._address = address
@@ -70,6 +77,9 @@ class RemoteBackend:
         self._request: _Request | None = None
         self._killer: threading.Thread | None = None
         self._is_closed = False
+        self._is_in_block = False
+        # A rollback that did not reach the server has to go before the next request, which would join the transaction.
+        self._owes_rollback = False
         self._client = Client(address, tls)
         try:
             self._session_id = self._client.login(user, password)
@@ -93,11 +103,14 @@ class RemoteBackend:
             statement = to_bytes(text)
         except UnicodeEncodeError:
             raise QuerySyntaxError("The request holds a lone surrogate, which is no character.") from None
-        response = self._exchange(statement, _encode_parameters(params) if params else None)
-        if response.space_name is not None:
-            self.space = from_bytes(response.space_name) or None
+        if self._is_in_block:
+            self._check_stays_in_block(text)
+        if self._owes_rollback:
+            self._roll_back()
+        response = self._ask(statement, _encode_parameters(params) if params else None)
         try:
-            return decode_response(response)
+            with deep_recursion():
+                return decode_response(response)
         except QuerySyntaxError as error:
             _locate(error, text)
             raise
@@ -105,13 +118,52 @@ class RemoteBackend:
     def stream(self, text: str, params: Parameters | None) -> Stream:
         """The protocol has no cursors, so every row has arrived already."""
         result = self.execute(text, params)
-        return Stream(result.columns, (row for row in result.rows), result.plan)
+        return Stream(result.columns, (row for row in result.rows), result.plan, result.notes)
 
     def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
         return insert_rows(lambda statement: self.execute(statement, None), text, names, rows)
 
-    def transaction(self) -> AbstractContextManager[None]:
-        raise UnsupportedError("A transaction is not supported on a server: the protocol has none.")
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        try:
+            self.execute("BEGIN", None)
+        except QuerySyntaxError:
+            raise UnsupportedError(
+                "A transaction is not supported on this server: NebulaGraph has none, nor has a strict ngqlite."
+            ) from None
+        except (NetworkError, KeyboardInterrupt):
+            self._owes_rollback = not self.in_transaction  # The server may have opened it all the same.
+            raise
+        self._is_in_block = True
+        try:
+            yield
+            self._check_transaction_is_open()
+            decode_response(self._ask(b"COMMIT"))
+        except BaseException:
+            with suppress(Error):
+                self._roll_back()
+            raise
+        finally:
+            self._is_in_block = False
+
+    def _check_stays_in_block(self, text: str) -> None:
+        """Once the transaction is over, the rest of the block would commit one statement at a time."""
+        self._check_transaction_is_open()
+        if _ends_a_transaction(text):
+            raise StorageError(
+                "This transaction belongs to a `with session.transaction()' block,"
+                " which commits at its end, or rolls back if it raises."
+            )
+
+    def _check_transaction_is_open(self) -> None:
+        if not self.in_transaction:
+            raise StorageError("The transaction was rolled back, so the rest of its block cannot run.")
+
+    def _roll_back(self) -> None:
+        """Any reply will do: the server refuses a ROLLBACK only if it has no transaction left to end."""
+        self._owes_rollback, self.in_transaction = True, False
+        self._ask(b"ROLLBACK")
+        self._owes_rollback = False
 
     def save(self, path: Path) -> None:
         raise UnsupportedError("save is not supported on a server. Use :dump, or open the server's file.")
@@ -130,6 +182,10 @@ class RemoteBackend:
     def close(self) -> None:
         if self._is_closed:
             return
+        if self.in_transaction or self._owes_rollback:
+            # Signing out would do it too, but has no reply to wait for.
+            with suppress(Error):
+                self._roll_back()
         self._is_closed = True
         if self._killer:  # If the process ended first, the second session would stay on the server for hours.
             self._killer.join(_LONGEST_KILL_INTERVAL_SECONDS)
@@ -142,6 +198,14 @@ class RemoteBackend:
             self._client.close()
             self._client = Client(self._address, self._tls)
         return self._client
+
+    def _ask(self, statement: bytes, parameters: Struct = None) -> Response:
+        """Sends a request, and notes the state that it left the session in."""
+        response: Response = self._exchange(statement, parameters)
+        if response.space_name is not None:
+            self.space = from_bytes(response.space_name) or None
+        self.in_transaction = response.in_transaction
+        return response
 
     def _exchange(self, statement: bytes, parameters: Struct) -> Struct:
         if self._is_closed:
@@ -194,6 +258,17 @@ class RemoteBackend:
                     second.execute(f"KILL QUERY (session={session_id}, plan={plan_id})", None)
 
 
+def _ends_a_transaction(text: str) -> bool:
+    if not re.search(r"(?i)\b(commit|rollback)\b", text):
+        return False
+    try:
+        with deep_recursion():
+            return any(isinstance(statement, syntax.Commit | syntax.Rollback) for statement in parse(text).statements)
+    except ParseError:
+        return False
+
+
+@deep_recursion()
 def _encode_parameters(params: Parameters) -> Struct:
     for name in params:
         if type(name) is not str:
@@ -201,6 +276,7 @@ def _encode_parameters(params: Parameters) -> Struct:
     return encode_map({name: from_python(value) for name, value in params.items()})
 
 
+@deep_recursion()
 def _locate(error: Error, text: str) -> None:
     """The protocol carries no position, but our own parser stops at the same fault."""
     try:

@@ -13,3 +13,4 @@ class Limits(NamedTuple):
     session_idle_timeout: float = 28800
     frame_timeout: float = 60
     query_timeout: float | None = None
+    transaction_idle_timeout: float = 60

@@ -9,12 +9,12 @@ from ssl import SSLContext, SSLSocket
 from ngqlite.embedded import EmbeddedBackend
 from ngqlite.errors import Error, PermissionDeniedError
 from ngqlite.wire.client import Address
-from ngqlite.wire.framing import Channel, MalformedError
-from ngqlite.wire.limits import Limits
-from ngqlite.wire.service import Peer, Service, is_loopback
+from ngqlite.wire.protocol.framing import Channel, MalformedError
+from ngqlite.wire.server.limits import Limits
+from ngqlite.wire.server.service import Peer, Service, is_loopback
 
 _POLL_SECONDS = 0.1
-_SWEEP_SECONDS = 1.0
+_SWEEP_SECONDS = 0.25
 _GRACE_SECONDS = 2.0
 
 log = logging.getLogger("ngqlite.server")

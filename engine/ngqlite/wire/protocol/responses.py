@@ -9,8 +9,9 @@ from nebula3.graph import ttypes as thrift
 from ngqlite import errors
 from ngqlite.result import Plan, PlanStep, Result
 from ngqlite.values import from_bytes, to_bytes
-from ngqlite.wire.messages import Struct
-from ngqlite.wire.values import decode_list, encode
+from ngqlite.wire.protocol.messages import Struct
+from ngqlite.wire.protocol.methods import Response
+from ngqlite.wire.protocol.values import decode_list, encode
 
 # The first class with an error's code and prefix is taken.
 _ERROR_CLASSES: tuple[type[errors.Error], ...] = (
@@ -31,17 +32,18 @@ _ERROR_OPENINGS: dict[str, type[errors.Error]] = {
 
 
 class Outcome(NamedTuple):
-    """What a request came to, and the space that its session was left in."""
+    """What a request came to, and the state that its session was left in."""
 
     answer: Result | errors.Error
     space: str | None = None
     latency_us: int = 0
+    in_transaction: bool = False
 
 
-def encode_response(outcome: Outcome) -> Struct:
-    answer = outcome.answer
-    response = thrift.ExecutionResponse(
-        ErrorCode.SUCCEEDED, outcome.latency_us, space_name=to_bytes(outcome.space or "")
+def encode_response(outcome: Outcome) -> Response:
+    answer, space = outcome.answer, to_bytes(outcome.space or "")
+    response = Response(
+        ErrorCode.SUCCEEDED, outcome.latency_us, space_name=space, in_transaction=outcome.in_transaction
     )
     if isinstance(answer, errors.Error):
         response.error_code, response.error_msg = answer.code, to_bytes(str(answer))
@@ -53,6 +55,7 @@ def encode_response(outcome: Outcome) -> Struct:
         response.plan_desc = _encode_plan(answer.plan)
     if answer.comment:
         response.comment = to_bytes(answer.comment)
+    response.notes = [to_bytes(note) for note in answer.notes]
     return response
 
 
@@ -79,7 +82,7 @@ def _encode_step(step: PlanStep) -> Struct:
     )
 
 
-def decode_response(response: Struct) -> Result:
+def decode_response(response: Response) -> Result:
     """Raises the error, if that is what the response holds."""
     comment = from_bytes(response.comment) if response.comment else None
     if response.error_code == ErrorCode.E_PARTIAL_SUCCEEDED:
@@ -93,6 +96,7 @@ def decode_response(response: Struct) -> Result:
         response.latency_in_us,
         _decode_plan(response.plan_desc) if response.plan_desc else None,
         comment,
+        [from_bytes(note) for note in response.notes],
     )
 
 

@@ -10,21 +10,21 @@ from typing import NamedTuple
 
 from nebula3.common.ttypes import ErrorCode
 from nebula3.fbthrift.Thrift import TApplicationException, TMessageType
-from nebula3.graph import GraphService
 from nebula3.graph.ttypes import AuthResponse, VerifyClientVersionResp
 
 from ngqlite.embedded import EmbeddedBackend
 from ngqlite.errors import AuthenticationError, Error, ExecutionError, LimitError
+from ngqlite.recursion import deep_recursion
 from ngqlite.values import from_bytes, to_bytes
-from ngqlite.wire.client import PROTOCOL_VERSION
-from ngqlite.wire.framing import Payload
-from ngqlite.wire.json_form import encode_json
-from ngqlite.wire.limits import Limits
-from ngqlite.wire.logins import LoginThrottle
-from ngqlite.wire.messages import Heading, MessageReader, Struct, write_message
-from ngqlite.wire.responses import Outcome, encode_response
-from ngqlite.wire.sessions import SessionTable
-from ngqlite.wire.values import decode_map
+from ngqlite.wire.protocol.framing import Payload
+from ngqlite.wire.protocol.json_form import encode_json
+from ngqlite.wire.protocol.messages import Heading, MessageReader, Struct, write_message
+from ngqlite.wire.protocol.methods import METHODS, PROTOCOL_VERSION
+from ngqlite.wire.protocol.responses import Outcome, encode_response
+from ngqlite.wire.protocol.values import decode_map
+from ngqlite.wire.server.limits import Limits
+from ngqlite.wire.server.logins import LoginThrottle
+from ngqlite.wire.server.sessions import SessionTable
 
 # A value among the parameters takes two or three items, and 200 bytes or so once it is read.
 MAX_REQUEST_ITEMS = 1_000_000
@@ -63,6 +63,7 @@ class Service:
             "executeJsonWithParameter": partial(self._execute, encode_json),
         }
 
+    @deep_recursion()
     def answer(self, protocol: int, request: Payload, peer: Peer) -> bytes | None:
         reader = MessageReader(protocol, request, MAX_REQUEST_ITEMS)
         heading = reader.heading()
@@ -71,10 +72,9 @@ class Service:
             reader.body(None)
             refusal = TApplicationException(TApplicationException.UNKNOWN_METHOD, f"Method name {name[:80]} not found")
             return _reply(protocol, heading, TMessageType.EXCEPTION, refusal)
-        result = self._methods[name](reader.body(getattr(GraphService, f"{name}_args")), peer)
-        if name == "signout":  # some clients send it as a call, but none reads a reply
-            return None
-        return _reply(protocol, heading, TMessageType.REPLY, getattr(GraphService, f"{name}_result")(result))
+        method = METHODS[name]
+        result = self._methods[name](reader.body(method.call), peer)
+        return None if method.reply is None else _reply(protocol, heading, TMessageType.REPLY, method.reply(result))
 
     def _verify_version(self, arguments: Struct, _: Peer) -> Struct:
         if arguments.req.version in (PROTOCOL_VERSION, PROTOCOL_VERSION.encode()):
@@ -93,7 +93,8 @@ class Service:
         except Error as error:
             log.warning("Refused a login as %.80r from %s: %.200r", user, peer.address, str(error))
             return AuthResponse(error.code, to_bytes(str(error)))
-        return AuthResponse(ErrorCode.SUCCEEDED, None, backend.state.id, 0, b"UTC")
+        zone = backend.settings.timezone
+        return AuthResponse(ErrorCode.SUCCEEDED, None, backend.state.id, zone.current_offset(), to_bytes(zone.name))
 
     def _login(self, user: str, password: str, peer: Peer) -> EmbeddedBackend:
         with self._owner_turn:
@@ -104,17 +105,17 @@ class Service:
 
     def _execute(self, encode: Callable[[Outcome], Struct], arguments: Struct, _: Peer) -> Struct:
         started = time.perf_counter_ns()
-        space = None
+        space, in_transaction = None, False
         try:
             with self.sessions.use(arguments.sessionId) as backend:
                 try:
                     parameters = decode_map(getattr(arguments, "parameterMap", {}))
                     result = backend.execute(from_bytes(arguments.stmt), parameters or None)
                 finally:
-                    space = backend.space
-            return encode(Outcome(result, space, _microseconds_since(started)))
+                    space, in_transaction = backend.space, backend.in_transaction
+            return encode(Outcome(result, space, _microseconds_since(started), in_transaction))
         except Exception as error:
-            return encode(Outcome(_reportable(error), space, _microseconds_since(started)))
+            return encode(Outcome(_reportable(error), space, _microseconds_since(started), in_transaction))
 
 
 def _reply(protocol: int, request: Heading, kind: int, body: Struct) -> bytes:

@@ -1,13 +1,19 @@
 """A server's sessions, which belong to no connection and last until sign-out, KILL SESSION or idleness."""
 
+import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ngqlite.embedded import EmbeddedBackend
 from ngqlite.errors import SessionError
-from ngqlite.wire.limits import Limits
+from ngqlite.wire.server.limits import Limits
+
+_REMEMBERED_ROLLBACKS = 1024
+
+log = logging.getLogger("ngqlite.server")
 
 
 class _Session:
@@ -18,12 +24,17 @@ class _Session:
 
 
 class SessionTable:
-    """Whoever takes a session out of the table closes it, once its running request is over."""
+    """Whoever takes a session out of the table closes it, once its running request is over.
+
+    An open transaction blocks every other writer, so it may sit idle for much less time than a session may.
+    """
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._lock = threading.Lock()
         self._sessions: dict[int, _Session] = {}
+        # The ids of the sessions that ended with a transaction open, so that their clients can be told.
+        self._rolled_back: deque[int] = deque(maxlen=_REMEMBERED_ROLLBACKS)
 
     def add(self, backend: EmbeddedBackend) -> None:
         """Takes the backend over, and closes it if its user has too many sessions from that address."""
@@ -43,11 +54,13 @@ class SessionTable:
     def use(self, session_id: int) -> Iterator[EmbeddedBackend]:
         """Requests that share a session take turns."""
         session = self._sessions.get(session_id)
-        if session is None or self._is_over(session):
-            raise _not_found(session_id)
+        if session is not None and self._is_over(session):
+            self.end(session_id)
+        if session is None:
+            raise self._not_found(session_id)
         with session.turn:
             if session_id not in self._sessions:
-                raise _not_found(session_id)
+                raise self._not_found(session_id)
             try:
                 yield session.backend
             finally:
@@ -62,6 +75,9 @@ class SessionTable:
         while not session.turn.acquire(timeout=0.05):
             session.backend.cancel()
         try:
+            if session.backend.in_transaction:
+                self._rolled_back.append(session_id)
+                _log_rollback(session, "its session ended")
             session.backend.close()
         finally:
             session.turn.release()
@@ -74,14 +90,36 @@ class SessionTable:
         for session_id, session in self._sessions.copy().items():
             if self._is_over(session):
                 self.end(session_id)
+            elif session.backend.in_transaction:
+                self._roll_back_if_idle(session)
+
+    def _roll_back_if_idle(self, session: _Session) -> None:
+        if not session.turn.acquire(blocking=False):
+            return
+        try:
+            limit = self._limits.transaction_idle_timeout
+            if session.backend.in_transaction and time.monotonic() - session.last_used > limit:
+                reason = f"it sat idle for more than {limit:g}s"
+                session.backend.abandon_transaction(f"{reason}, the server's limit. This request was not run.")
+                _log_rollback(session, reason)
+        finally:
+            session.turn.release()
 
     def _is_over(self, session: _Session) -> bool:
         if session.turn.locked():
             return False
         return session.backend.state.killed or time.monotonic() - session.last_used > self._limits.session_idle_timeout
 
+    def _not_found(self, session_id: int) -> SessionError:
+        if session_id == 0:
+            return SessionError("Invalid session id")
+        sentence = f"Get sessionId[{session_id}] failed: Session `{session_id}' not found: Session not existed!"
+        if session_id in self._rolled_back:
+            return SessionError(f"{sentence} Its open transaction was rolled back.")
+        return SessionError(sentence)
 
-def _not_found(session_id: int) -> SessionError:
-    if session_id == 0:
-        return SessionError("Invalid session id")
-    return SessionError(f"Get sessionId[{session_id}] failed: Session `{session_id}' not found: Session not existed!")
+
+def _log_rollback(session: _Session, reason: str) -> None:
+    log.warning(
+        "Rolled back a transaction of %.80r from %s: %s", session.backend.user, session.backend.state.client, reason
+    )

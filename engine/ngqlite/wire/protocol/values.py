@@ -21,7 +21,7 @@ from ngqlite.values import (
     from_bytes,
     to_bytes,
 )
-from ngqlite.wire.messages import Struct
+from ngqlite.wire.protocol.messages import Struct
 
 
 def edge_type_number(edge: Edge) -> int:

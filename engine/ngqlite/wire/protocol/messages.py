@@ -11,7 +11,7 @@ from nebula3.fbthrift.protocol.TCompactProtocol import TCompactProtocol
 from nebula3.fbthrift.Thrift import TException, TType
 
 from ngqlite.values.limits import MAX_NESTING
-from ngqlite.wire.framing import BINARY, COMPACT, MalformedError, Payload
+from ngqlite.wire.protocol.framing import BINARY, COMPACT, MalformedError, Payload
 
 # nebula3-python has no annotations.
 Struct = Any
@@ -32,7 +32,7 @@ _SCALAR_READERS = {
 }
 _INTEGER_BOUNDS = {TType.I16: 1 << 15, TType.I32: 1 << 31, TType.I64: 1 << 63}
 _ZEROS = {TType.STRING: bytes, TType.LIST: list, TType.SET: list, TType.MAP: dict, TType.DOUBLE: float}
-_REQUIRED, _OPTIONAL = 0, 1
+REQUIRED, OPTIONAL = 0, 1
 
 
 class NestingError(MalformedError):
@@ -150,8 +150,8 @@ def _build(struct_type: Struct, found: dict[str, Any]) -> Struct:
             raise MalformedError(f"a {struct_type.__name__} has several types at once")
         return struct_type(**found)
     for _, kind, name, _, default, need in filter(None, struct_type.thrift_spec):
-        if name not in found and need != _OPTIONAL and default is None:
-            if need == _REQUIRED or kind == TType.STRUCT:
+        if name not in found and need != OPTIONAL and default is None:
+            if need == REQUIRED or kind == TType.STRUCT:
                 raise MalformedError(f"a {struct_type.__name__} lacks its {name}")
             found[name] = _ZEROS.get(kind, int)()
     return struct_type(**found)

@@ -23,8 +23,8 @@ from ngqlite.values import (
     Vertex,
     to_text,
 )
-from ngqlite.wire.responses import Outcome, output_variable
-from ngqlite.wire.values import edge_type_number
+from ngqlite.wire.protocol.responses import Outcome, output_variable
+from ngqlite.wire.protocol.values import edge_type_number
 
 Json = Any
 
