@@ -135,11 +135,15 @@ class Session:
 
     def close(self) -> None:
         """Stop a statement that another thread is running, and roll back an open transaction with a warning."""
+        self._close()
+
+    def _close(self) -> None:
+        """It is equally far from the user's line through `close` and through `with`, so the warning can name it."""
         if not self._turn.acquire(blocking=False):
             self.cancel()
             self._turn.acquire()
         try:
-            _close(self._backend)
+            _close_backend(self._backend, stacklevel=4)
         finally:
             self._turn.release()
 
@@ -190,24 +194,25 @@ class Session:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.close()
+        self._close()
 
 
 def _in_transaction(backend: Backend) -> bool:
     return getattr(backend, "in_transaction", False)
 
 
-def _close(backend: Backend) -> None:
+def _close_backend(backend: Backend, stacklevel: int) -> None:
     was_in_transaction = _in_transaction(backend)
     backend.close()
     if was_in_transaction:
-        warnings.warn("The session ended with a transaction open, which was rolled back.", RuntimeWarning, stacklevel=3)
+        message = "The session ended with a transaction open, which was rolled back."
+        warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
 
 
 def _close_if_in_transaction(backend: Backend, process: int) -> None:
     """A session that is dropped must not go on blocking the writers. A forked child leaves its parent's alone."""
     if os.getpid() == process and _in_transaction(backend):
-        _close(backend)
+        _close_backend(backend, stacklevel=1)
 
 
 def _expect(name: str, value: object, is_fit: bool, wanted: str) -> None:

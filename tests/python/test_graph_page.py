@@ -1,7 +1,8 @@
-"""The `:graph` page, in a real browser."""
+"""The page of `:graph` and `Result.graph`, in a real browser."""
 
 import os
 import shutil
+from itertools import combinations
 
 import pytest
 from selenium import webdriver
@@ -94,7 +95,7 @@ def test_repeats_are_merged_and_parallel_edges_are_kept_apart(browser, show):
     edges = [Edge(src, dst, "e", rank, {}) for src, dst in ("ab", "ba", "aa") for rank in (0, 1)]
     show(edges, {"again": edges}, Vertex("a", {"t": {}}), Vertex("a", {"u": {}}))
     assert texts(browser, "#summary") == ["2 vertices, 6 edges"]
-    assert len({label.get_attribute("transform") for label in find(browser, ".edge text")}) == 6
+    assert len({line.get_attribute("d") for line in find(browser, ".edge .line")}) == 6
     assert texts(browser, "#legend span") == ["t", "u", "no tag in the result"]
 
 
@@ -106,4 +107,49 @@ def test_search_finds_a_vertex(browser, show):
 
 def test_a_result_without_a_graph_says_so(browser, show):
     show(1, "a")
-    assert "no vertex, edge or path" in texts(browser, "#details")[0]
+    assert "no vertex, edge or path" in find(browser, "#empty")[0].text
+
+
+def test_the_command_says_when_there_is_nothing_to_draw(tmp_path):
+    done = run_ngqlite(script=":graph page.html\nYIELD 1\n", cwd=tmp_path)
+    assert done.returncode == 0 and done.stderr.startswith("Nothing to draw.")
+
+
+def shown_labels(browser):
+    """The text and box of each label on the screen. None may overlap another, or be too small to read."""
+    labels = browser.execute_script("""
+        return [...document.querySelectorAll("text")]
+            .map((label) => ({ text: label.textContent, ...label.getBoundingClientRect().toJSON() }))
+            .filter((label) => label.width > 0)""")
+    for one, other in combinations(labels, 2):
+        across = min(one["right"], other["right"]) - max(one["left"], other["left"])
+        down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])
+        assert across < 1 or down < 1, (one, other)
+    assert all(label["height"] >= 10 for label in labels)
+    return {label["text"] for label in labels}
+
+
+def test_a_small_picture_labels_every_vertex_without_overlaps(browser, show):
+    names = [f"A rather long name {number}" for number in range(12)]
+    show([Edge(src, dst, "knows_well", 0, {}) for src, dst in combinations(names, 2)])
+    assert shown_labels(browser) == {*names, "knows_well"}
+
+
+def test_a_large_picture_labels_its_hubs_and_what_is_found(browser, show):
+    hubs = ["north", "south", "west"]
+    show([Edge(f"leaf{n}.", hubs[n % 3] if n % 2 else f"leaf{n - 1}.", "e", 0, {}) for n in range(2, 900)])
+    assert set(hubs) <= shown_labels(browser)
+    assert len(shown_labels(browser)) < 100
+    find(browser, "#search")[0].send_keys("f444.")
+    assert "leaf444." in shown_labels(browser)
+
+
+def test_a_notebook_shows_the_page_in_a_frame_and_the_table_as_text(browser, tmp_path):
+    result = Result([MARKUP], [(Vertex(MARKUP, {}),), (MARKUP,)], comment=MARKUP, notes=[MARKUP])
+    (tmp_path / "cell.html").write_text(result.graph()._repr_html_() + result._repr_html_(), encoding="utf-8-sig")
+    browser.get((tmp_path / "cell.html").as_uri())
+    assert texts(browser, "th, td") == [MARKUP, f'("{MARKUP}")', MARKUP]
+    assert texts(browser, "p") == ["2 rows", f"Warning: {MARKUP}", f"Note: {MARKUP}"]
+    browser.switch_to.frame(find(browser, "iframe")[0])
+    assert (texts(browser, ".vertex title"), find(browser, "img")) == ([MARKUP], [])
+    browser.switch_to.default_content()

@@ -123,3 +123,12 @@ def test_a_missing_or_repeated_column_is_named(session):
         session.execute_many(INSERT, NAMES, PANDAS.rename(columns={"name": "Name"}))
     with pytest.raises(ngqlite.SemanticError, match="2 columns named `n'"):
         session.execute_many(INSERT, NAMES, PANDAS.rename(columns={"spare": "n"}))
+
+
+def test_rows_may_come_as_chunks_of_columns(session):
+    chunks = [[[1], ["ann"], [5]], [np.array([2, 3]), pd.Series(["bob", None]), range(2)]]
+    with pytest.raises(ngqlite.SemanticError, match="3 equally long sequences"):
+        session.execute_columns(INSERT, NAMES, [*chunks, [[4, 5], "ab", [0, 0]]])
+    assert stored(session) == []
+    assert session.execute_columns(INSERT, NAMES, chunks) == 3
+    assert stored(session) == [(1, "ann", 5), (2, "bob", 0), (3, None, 1)]

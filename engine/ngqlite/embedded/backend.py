@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import RLock
 from typing import Any
@@ -34,6 +34,7 @@ from ngqlite.storage import Database
 from ngqlite.storage.counts import count_rows
 
 DEFAULT_MEMORY_LIMIT = 2**30
+_READ_AHEAD_BYTES = 2**25
 _BEFORE_ANY_EXPIRY = -(2**62)
 
 _sessions: WeakKeyDictionary[Database, set[SessionState]] = WeakKeyDictionary()
@@ -156,8 +157,11 @@ class EmbeddedBackend:
             run = self._start(text, params)
             with deep_recursion():
                 columns, batches, plan = self.runner.answer(text, params, run)
-            self._cursor = Cursor(text, batches, run, self.turn, self._end)
-            return Stream(list(columns), self._cursor.rows(), plan, run.notes)
+            cursor = self._cursor = Cursor(text, batches, run, self.turn, self._end)
+            if self._connection.is_log_long:
+                # The log can start over only between snapshots, and a writer cannot wait for its own thread's streams.
+                cursor.read_ahead(min(_READ_AHEAD_BYTES, (self.memory_limit or DEFAULT_MEMORY_LIMIT) // 4))
+            return Stream(list(columns), cursor.rows(), plan, run.notes)
         except BaseException as error:
             self._end()
             if isinstance(error, Error | RecursionError | MemoryError):
@@ -198,10 +202,27 @@ class EmbeddedBackend:
             # As a request, the wait for the write lock can be cancelled, and an open stream makes way.
             with self._request("BEGIN"):
                 block.enter_context(level)
+                before = self._connection.begin()
             try:
                 yield
-            finally:
+            except BaseException:
                 self._end_stream()
+                self._undo_rename_of_space(before)
+                raise
+            self._end_stream()
+
+    def _undo_rename_of_space(self, before: Catalog) -> None:
+        """The session stays in its space when a rollback gives that its old name back."""
+        if self.space is not None and not self._is_closed:
+            with suppress(Error):  # The transaction may be broken, and its own error says more.
+                if space := self._catalog().spaces.get(self.space):
+                    names = {each.id: each.name for each in before.spaces.values()}
+                    self.state.space = names.get(space.id, space.name)
+
+    def begin_sandbox(self) -> None:
+        """From now on nothing that this session writes is ever committed: `close` drops it all."""
+        with self._request("BEGIN"):
+            self._connection.begin_sandbox(self._lock_timeout)
 
     def abandon_transaction(self, reason: str) -> None:
         """Roll back what BEGIN opened, if anything. The next request fails with `reason`, and is not run."""

@@ -6,6 +6,7 @@ from threading import RLock, get_ident
 
 from ngqlite.errors import Error, ExecutionError, reported
 from ngqlite.executor.run import Batch, Run
+from ngqlite.executor.weights import size_of
 from ngqlite.recursion import deep_recursion
 from ngqlite.result import Row
 
@@ -23,7 +24,7 @@ class Cursor:
         self._end_request = end_request
         self._reading_thread = get_ident()
         self._is_running = True
-        # What the reader gets once the request has ended: these batches, and then this error, if any.
+        # The reader gets these batches first, and this error last.
         self._read_ahead: deque[Batch] = deque()
         self._failure: Error | None = None
 
@@ -31,6 +32,15 @@ class Cursor:
         rows = self._rows()
         next(rows)  # Closing a generator that has not started would skip its `finally`.
         return rows
+
+    def read_ahead(self, size: int) -> None:
+        """Compute about `size` bytes of rows now. If that is all of them, the snapshot is let go."""
+        try:
+            while size > 0 and (batch := self._compute()) is not None:
+                self._read_ahead.append(batch)
+                size -= len(batch) * size_of(batch[-1]) if batch else 0
+        except Error as error:
+            self._failure = error
 
     def make_way(self) -> None:
         """End the request, because another is about to start.
@@ -68,10 +78,10 @@ class Cursor:
     def _next_batch(self) -> Batch | None:
         with self._turn:
             self._reading_thread = get_ident()
-            if self._is_running:
-                return self._compute()
             if self._read_ahead:
                 return self._read_ahead.popleft()
+            if self._is_running:
+                return self._compute()
             if self._failure is not None:
                 raise self._failure
             return None

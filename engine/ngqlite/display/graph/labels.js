@@ -7,12 +7,14 @@ const EDGE_FONT = 10;
 const LINE_HEIGHT = 1.3;
 // So many of the busiest vertices in view are labelled even if that covers other vertices.
 const HUB_COUNT = 15;
+const NEVER_COVERED = 5;
 // Further out than this, only the hubs of a large picture are labelled.
 const SCALE_FOR_ALL_VERTICES = 0.3;
 const SCALE_FOR_EDGES = 0.55;
 const SMALL_PICTURE = 100;
-// Below, above, right, left, and the corners.
-const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
+// Steps across and down from a vertex to its label.
+const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0]];
+const CORNERS = [[1, 1], [-1, 1], [1, -1], [-1, -1]];
 const GRID_CELL = 48;
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -50,29 +52,31 @@ function placeLabels(vertices, edges, view) {
   const isInView = ({ x, y, width = 0, height = 0 }) =>
     x >= width / 2 && x <= view.width - width / 2 && y >= height / 2 && y <= view.height - height / 2;
   const magnification = Math.max(view.scale, 1);
-  const [labels, circles, placed] = [new Boxes(), new Boxes(), new Set()];
+  const [taken, circles, placed] = [new Boxes(), new Boxes(), new Set()];
 
   // `origin` is the point of the drawing from which the label's own coordinates count.
   function place(item, origin, boxes, mayCoverCircles) {
-    const free = boxes.filter((box) => isInView(box) && !labels.overlap(box));
+    const free = boxes.filter((box) => isInView(box) && !taken.overlap(box));
     const box = free.find((box) => !circles.overlap(box)) ?? (mayCoverCircles && free[0]);
     if (!box) return;
     const [x, y] = [(box.x - view.x) / view.scale - origin.x, (box.y - view.y) / view.scale - origin.y];
     item.text.setAttribute("transform", `translate(${x} ${y}) scale(${magnification / view.scale})`);
-    labels.add(box);
+    taken.add(box);
     placed.add(item);
   }
 
   const visible = vertices.filter((vertex) => isInView(onScreen(vertex))).sort(byImportance);
-  for (const vertex of visible) {
+  visible.forEach((vertex, rank) => {
     const diameter = 2 * vertex.radius * view.scale;
-    circles.add({ ...onScreen(vertex), width: diameter, height: diameter });
-  }
+    (rank < NEVER_COVERED ? taken : circles).add({ ...onScreen(vertex), width: diameter, height: diameter });
+  });
   const isSmall = visible.length <= SMALL_PICTURE;
   const wanted = isSmall || view.scale >= SCALE_FOR_ALL_VERTICES ? visible : visible.slice(0, 2 * HUB_COUNT);
   wanted.forEach((vertex, rank) => {
     const size = sizeOf(vertex.text, VERTEX_FONT * magnification);
-    place(vertex, vertex, boxesAround(onScreen(vertex), vertex.radius * view.scale, size), isSmall || rank < HUB_COUNT);
+    const steps = [...(isSmall ? clearestFirst(SIDES, vertex) : SIDES), ...CORNERS];
+    const boxes = steps.map((step) => boxBeside(onScreen(vertex), vertex.radius * view.scale, size, step));
+    place(vertex, vertex, boxes, isSmall || rank < HUB_COUNT);
   });
   for (const edge of view.scale >= SCALE_FOR_EDGES ? edges : []) {
     const spots = edge.labelSpots.map(onScreen).filter(isInView);
@@ -94,10 +98,18 @@ function sizeOf(text, fontSize) {
   return { width: ruler.measureText(text.textContent).width + 6, height: fontSize * LINE_HEIGHT };
 }
 
-function boxesAround(centre, radius, size) {
-  return SIDES.map(([across, down]) => ({
+// A label hides the arrowheads on its side. A loop stands above its vertex.
+function clearestFirst(sides, vertex) {
+  const angles = vertex.neighbours.map((other) =>
+    other === vertex ? -Math.PI / 2 : Math.atan2(other.y - vertex.y, other.x - vertex.x));
+  const edgesOn = ([across, down]) => angles.filter((angle) => Math.cos(angle - Math.atan2(down, across)) > 0.6).length;
+  return [...sides].sort((a, b) => edgesOn(a) - edgesOn(b));
+}
+
+function boxBeside(centre, radius, size, [across, down]) {
+  return {
     x: centre.x + across * (size.width / 2 + (down ? 0 : radius + 1)),
     y: centre.y + down * (size.height / 2 + radius + 1),
     ...size,
-  }));
+  };
 }

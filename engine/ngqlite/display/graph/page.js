@@ -76,11 +76,15 @@ function drawEdge(edge) {
 
 // A hub is a vertex with far more edges than most. It is drawn larger, and on top of the others.
 function weighVertices() {
-  vertices.forEach((vertex) => (vertex.degree = 0));
-  for (const { src, dst } of edges) [src, dst].forEach((end) => vertices[end].degree++);
+  for (const vertex of vertices) vertex.neighbours = [];
+  for (const { src, dst } of edges) {
+    vertices[src].neighbours.push(vertices[dst]);
+    vertices[dst].neighbours.push(vertices[src]);
+  }
   const usualDegree = Math.max((2 * edges.length) / vertices.length, 2);
   const largest = Math.min(RADIUS + Math.sqrt(vertices.length) * 1.5, LARGEST_RADIUS);
   for (const vertex of vertices) {
+    vertex.degree = vertex.neighbours.length;
     vertex.radius = Math.min(RADIUS * Math.sqrt(Math.max(vertex.degree / usualDegree, 1)), largest);
   }
 }
