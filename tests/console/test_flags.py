@@ -114,3 +114,17 @@ def test_a_script_starts_in_a_space_only_if_it_is_named(console):
     assert console("graph.db", "--space", "s", "-e", ":open").returncode == 0
     missing = console("graph.db", "--space", "other", "-e", "YIELD 1")
     assert (missing.returncode, missing.stdout, "other" in missing.stderr) == (1, "", True)
+
+
+@pytest.mark.parametrize(("zone", "utc"), [("+08:00", "04:00"), ("-05:00", "17:00"), ("Asia/Tokyo", "03:00")])
+def test_the_time_zone_holds_for_each_database_opened(console, zone, utc):
+    noon = 'YIELD datetime("2020-01-01T12:00:00") AS t'
+    assert console("--timezone", zone, "-e", f"{noon}\n:open\n{noon}").stdout.count(f"2020-01-01T{utc}") == 2
+
+
+def test_a_release_is_stricter_than_master(console):
+    assert console("--strict", "-e", "RETURN []").returncode == 0
+    assert console("--strict-version", "3.8", "--strict", "-e", "RETURN []").returncode == 1
+    Path("t.md").write_text("```\nnebula> RETURN []\n```\n")
+    assert console("test", "t.md").returncode == 0
+    assert console("test", "--strict-version", "3.8", "t.md").returncode == 1

@@ -3,6 +3,7 @@
 import pytest
 
 from support.command import SPACE
+from support.server import ServerProcess
 
 PLAY = ":play basketballplayer"
 
@@ -21,3 +22,18 @@ def test_a_note_goes_to_standard_error_and_can_be_silenced(console, silencing):
 def test_a_command_of_another_shell_gets_a_pointer_and_takes_only_its_line(console, line, pointer):
     done = console("-e", f"{SPACE}{line}\nYIELD 42 AS a")
     assert (done.returncode, pointer in done.stdout, "| 42 |" in done.stdout) == (1, True, True)
+
+
+@pytest.fixture(scope="module")
+def server():
+    with ServerProcess() as server:
+        yield server
+
+
+@pytest.mark.parametrize("format", ["table", "csv"])
+@pytest.mark.parametrize("remote", [False, True], ids=["embedded", "remote"])
+def test_the_engines_notes_are_printed_once_and_not_with_the_rows(console, server, format, remote):
+    flags = ["--format", format, *(server.flags if remote else []), "-e", "ROLLBACK; YIELD 1 AS a"]
+    noted, silent = console(*flags), console("--no-notes", *flags)
+    assert (noted.stderr, silent.stderr) == ("[NOTE]: No transaction is open, so nothing was rolled back.\n", "")
+    assert (noted.returncode, noted.stdout) == (0, silent.stdout)

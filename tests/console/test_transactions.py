@@ -7,6 +7,7 @@ import pytest
 
 import ngqlite
 from support.command import PATIENCE, SPACE, start_ngqlite
+from support.server import ServerProcess
 
 ROLLED_BACK = "its open transaction was rolled back"
 
@@ -71,3 +72,10 @@ def test_a_killed_script_rolls_back_and_says_so(script):
         process.terminate()
         assert (process.wait(PATIENCE), ROLLED_BACK in process.stderr.read()) == (128 + signal.SIGTERM, True)
     assert stored() == []
+
+
+def test_on_a_server(console):
+    with ServerProcess() as server:
+        ended = console(*server.flags, "-e", f"{SPACE}BEGIN\n{inserts(1)}COMMIT\nBEGIN\n{inserts(2)}")
+        assert (ended.returncode, ROLLED_BACK in ended.stderr) == (1, True)
+        assert stored(server.url, password="nebula") == [1]
