@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from threading import TIMEOUT_MAX, Condition, RLock, get_ident
+from threading import TIMEOUT_MAX, Condition, get_ident
 from typing import TYPE_CHECKING, Any, Self
 
 from ngqlite.backend import Backend, Parameters
@@ -26,7 +26,7 @@ class Session:
     def __init__(self, backend: Backend, lock_timeout: float = 10.0) -> None:
         self._backend = backend
         self._lock_timeout = lock_timeout
-        self._turn = getattr(backend, "turn", None) or RLock()
+        self._turn = backend.turn
         # The thread that is inside a `transaction` block, if one is.
         self._block_owner: int | None = None
         self._block_ended = Condition(self._turn)
@@ -159,7 +159,7 @@ class Session:
     @property
     def in_transaction(self) -> bool:
         """Whether BEGIN or `transaction` has opened one that has not ended yet."""
-        return _in_transaction(self._backend)
+        return self._backend.in_transaction
 
     @property
     def location(self) -> str | None:
@@ -197,12 +197,8 @@ class Session:
         self._close()
 
 
-def _in_transaction(backend: Backend) -> bool:
-    return getattr(backend, "in_transaction", False)
-
-
 def _close_backend(backend: Backend, stacklevel: int) -> None:
-    was_in_transaction = _in_transaction(backend)
+    was_in_transaction = backend.in_transaction
     backend.close()
     if was_in_transaction:
         message = "The session ended with a transaction open, which was rolled back."
@@ -211,7 +207,7 @@ def _close_backend(backend: Backend, stacklevel: int) -> None:
 
 def _close_if_in_transaction(backend: Backend, process: int) -> None:
     """A session that is dropped must not go on blocking the writers. A forked child leaves its parent's alone."""
-    if os.getpid() == process and _in_transaction(backend):
+    if os.getpid() == process and backend.in_transaction:
         _close_backend(backend, stacklevel=1)
 
 

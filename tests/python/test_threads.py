@@ -1,6 +1,7 @@
 """One session, shared by threads."""
 
 import asyncio
+import gc
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -132,3 +133,13 @@ def test_cancel_stops_the_wait_for_a_transaction(session, path):
                 pass
         finally:
             done.set()
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_a_stream_may_be_collected_while_it_is_being_set_aside(session):
+    fill(session, 20000)
+    gc.collect()
+    cycle = [session.stream(SCAN)]
+    cycle.append(cycle)
+    del cycle
+    assert on_another_thread(session.execute, COUNTER).rows == [(0,)]

@@ -23,7 +23,9 @@ class Cursor:
         self._turn = turn
         self._end_request = end_request
         self._reading_thread = get_ident()
+        self._has_reader = True
         self._is_running = True
+        self._is_computing = False
         # The reader gets these batches first, and this error last.
         self._read_ahead: deque[Batch] = deque()
         self._failure: Error | None = None
@@ -51,7 +53,7 @@ class Cursor:
         self._failure = ExecutionError("These rows can no longer be read, because the session has moved on.")
         try:
             if get_ident() != self._reading_thread:
-                while (batch := self._compute()) is not None:
+                while self._has_reader and (batch := self._compute()) is not None:
                     self._run.hold(batch)
                     self._read_ahead.append(batch)
                 self._failure = None
@@ -70,10 +72,20 @@ class Cursor:
             while (batch := self._next_batch()) is not None:
                 yield from batch
         finally:
-            # The garbage collector may get here on any thread, so it does not wait for a turn that it needs not.
-            if self._is_running:
-                with self._turn:
+            self._lose_reader()
+
+    def _lose_reader(self) -> None:
+        """The garbage collector may call this on any thread and at any moment, so it neither waits nor interrupts.
+
+        Whoever has the turn is starting another request, and ends this one.
+        """
+        self._has_reader = False
+        if self._turn.acquire(blocking=False):
+            try:
+                if not self._is_computing:
                     self._finish()
+            finally:
+                self._turn.release()
 
     def _next_batch(self) -> Batch | None:
         with self._turn:
@@ -89,11 +101,13 @@ class Cursor:
     def _compute(self) -> Batch | None:
         batch = None
         try:
+            self._is_computing = True
             with deep_recursion():
                 batch = next(self._batches, None)
         except (Error, RecursionError, MemoryError) as error:
             raise reported(error, self._text) from error.__cause__
         finally:
+            self._is_computing = False
             if batch is None:
                 self._finish()
         return batch
