@@ -1,7 +1,6 @@
 """A result as a pandas, Polars or Arrow table. Each conversion needs its own library and neither of the others."""
 
 from collections.abc import Iterator, Sequence
-from operator import itemgetter
 from typing import Any
 
 from ngqlite.errors import needing_extra
@@ -23,7 +22,7 @@ Rows = Sequence[Sequence[Value]]
 def _named_columns(columns: Sequence[str], rows: Rows) -> Iterator[tuple[str, list[Value]]]:
     names = [to_bytes(name).decode(errors="backslashreplace") for name in columns]
     for position, name in enumerate(distinct_names(names)):
-        yield name, list(map(itemgetter(position), rows))
+        yield name, [row[position] for row in rows]
 
 
 def to_pandas(columns: Sequence[str], rows: Rows) -> Any:
@@ -47,7 +46,7 @@ def _series(values: list[Value]) -> Any:
         case (Scalar.FLOAT, cells):
             return pandas.Series(numpy.array(cells, "float64"))
         case (Scalar.STRING, cells):
-            return pandas.Series(cells)  # of the type that this version of pandas gives to text
+            return _text_series(cells)
         case (Scalar.DATETIME, cells):
             return pandas.Series(numpy.array(cells, "datetime64[us]"))
         case (Scalar.DURATION, cells):
@@ -57,13 +56,25 @@ def _series(values: list[Value]) -> Any:
     return pandas.Series(numpy.fromiter(map(to_native, values), object, len(values)), dtype=object)
 
 
+def _text_series(cells: list[Any]) -> Any:
+    """In the type that this pandas gives to text. Where Arrow holds that, it is twice as quick to go straight there."""
+    import pandas
+
+    dtype = pandas.Series(["text"]).dtype
+    if getattr(dtype, "storage", None) != "pyarrow":
+        return pandas.Series(cells, dtype=dtype)
+    import pyarrow
+
+    return pandas.Series(pandas.array(pyarrow.array(cells, pyarrow.large_string()), dtype=dtype))
+
+
 def _filled_and_mask(cells: list[Any], dtype: str) -> tuple[Any, Any]:
     """The cells with zero for a missing one, and which those are. They never pass through a float."""
     import numpy
 
-    if None not in cells:
-        return numpy.fromiter(cells, dtype, len(cells)), numpy.zeros(len(cells), bool)
-    return numpy.array([cell or 0 for cell in cells], dtype), numpy.array([cell is None for cell in cells])
+    mask = numpy.frombuffer(bytearray([cell is None for cell in cells]), bool)
+    filled = [cell or 0 for cell in cells] if mask.any() else cells
+    return numpy.fromiter(filled, dtype, len(cells)), mask
 
 
 def to_arrow(columns: Sequence[str], rows: Rows) -> Any:
