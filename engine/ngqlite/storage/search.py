@@ -5,11 +5,11 @@ are applied here, to the scores of those words. So Elasticsearch's rules hold, a
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from heapq import nlargest
 from itertools import chain
 from math import log
-from typing import Any
+from typing import Any, NamedTuple
 
 from ngqlite.catalog.model import FullTextIndex, Property, Schema
 from ngqlite.fulltext.query import Boolean, Boosted, Fuzzy, Leaf, Phrase, Query, Regex, Wildcard, Words
@@ -22,16 +22,24 @@ from ngqlite.values.operators.patterns import matches
 # The score of each matching row, by its number in the index.
 Scores = dict[int, float]
 
-_ALL = -1
+_NO_LIMIT = -1
 _AFTER_EVERY_CHARACTER = "\U0010ffff"
 
 
+class _Wanted(NamedTuple):
+    """The scores that a caller needs: of the `best` so many rows, and only `among` these. It may get more."""
+
+    best: int = _NO_LIMIT
+    among: Collection[int] | None = None
+
+
 class Searcher:
-    """After a search, `unknown_fields` has the properties that the query named and the index lacks."""
+    """It serves one search. After it, `unknown_fields` has the properties that the query named and the index lacks."""
 
     def __init__(self, reader: Reader, schema: Schema, index: FullTextIndex) -> None:
         self._reader, self._schema, self._index = reader, schema, index
-        self.unknown_fields: list[str] = []
+        self._by_name = {name: _Field(reader, index, schema.by_name[name]) for name in index.fields}
+        self.unknown_fields: set[str] = set()
 
     def best(self, query: Query, count: int, now: int) -> list[tuple[Any, ...]]:
         """The `count` best rows that have not expired: `(vid, score)` or `(src, rank, dst, score)`, best first.
@@ -41,61 +49,70 @@ class Searcher:
         self._reader.prepare_to_search()
         wanted = count
         while True:
-            scores = self._scores(query, wanted)
+            scores = self._scores(query, _Wanted(wanted))
             ranked = _ranked(scores, wanted)
             keys = self._live_keys(ranked, now)
             if len(keys) >= count or len(ranked) < wanted:
                 return [(*keys[doc], reported(scores[doc])) for doc in ranked if doc in keys][:count]
             wanted *= 8  # Expired rows stay in the index until they are compacted.
 
-    def _scores(self, query: Query, wanted: int) -> Scores:
-        """Has at least the `wanted` best rows, or every row if that is `_ALL`."""
+    def _scores(self, query: Query, wanted: _Wanted) -> Scores:
         match query:
             case Boolean():
                 return self._boolean_scores(query)
             case Boosted(inner, factor):
-                scores = self._scores(inner, wanted if factor else _ALL)
+                scores = self._scores(inner, wanted if factor else _Wanted())
                 return {doc: score * factor for doc, score in scores.items()}
         return _highest(self._leaf_scores(query, field, wanted) for field in self._fields(query.field))
 
     def _boolean_scores(self, query: Boolean) -> Scores:
         if query.required:
-            scores = self._scores(query.required[0], _ALL)
-            for part in query.required[1:]:
-                more = self._scores(part, _ALL) if scores else {}
+            # The rarest part goes first, since the others are scored only for its rows.
+            rarest, *others = sorted(query.required, key=self._estimate)
+            scores = self._scores(rarest, _Wanted())
+            for part in others:
+                more = self._scores(part, _Wanted(among=scores))
                 scores = {doc: score + more[doc] for doc, score in scores.items() if doc in more}
             for part in query.optional:
-                more = self._scores(part, _ALL)
+                more = self._scores(part, _Wanted(among=scores))
                 for doc in more.keys() & scores.keys():
                     scores[doc] += more[doc]
         elif query.optional:
-            scores = _summed(self._scores(part, _ALL) for part in query.optional)
+            scores = _summed(self._scores(part, _Wanted()) for part in query.optional)
         else:
-            scores = dict.fromkeys(self._scores(Wildcard(None, "*"), _ALL), 0.0)
+            scores = dict.fromkeys(self._scores(Wildcard(None, "*"), _Wanted()), 0.0)
         for part in query.prohibited:
-            for doc in self._scores(part, _ALL).keys() & scores.keys():
+            for doc in self._scores(part, _Wanted(among=scores)).keys() & scores.keys():
                 del scores[doc]
         return scores
 
-    def _fields(self, name: str | None) -> list["_Field"]:
-        names = [field for field in self._index.fields if name in (None, field)]
-        if name is not None and not names and name not in self.unknown_fields:
-            self.unknown_fields.append(name)
-        return [_Field(self._reader, self._index, self._schema.by_name[field]) for field in names]
+    def _estimate(self, query: Query) -> int:
+        """About how many rows match. What would not gain from going later counts as 0."""
+        if isinstance(query, Words):
+            return sum(field.counts((word,))[1] for field in self._fields(query.field) for word in query.words)
+        return 0
 
-    def _leaf_scores(self, query: Leaf, field: "_Field", wanted: int) -> Scores:
+    def _fields(self, name: str | None) -> list["_Field"]:
+        if name is None:
+            return list(self._by_name.values())
+        if name in self._by_name:
+            return [self._by_name[name]]
+        self.unknown_fields.add(name)
+        return []
+
+    def _leaf_scores(self, query: Leaf, field: "_Field", wanted: _Wanted) -> Scores:
         match query:
             case Words(_, [word]):
-                return field.bm25([word], wanted)
+                return field.bm25((word,), wanted)
             case Words(_, words):
-                return _summed(field.bm25([word], _ALL) for word in words)
+                return _summed(field.bm25((word,), _Wanted(among=wanted.among)) for word in words)
             case Phrase(_, words):
-                return field.bm25(list(words), wanted)
+                return field.bm25(words, wanted)
             case Wildcard(_, pattern):
-                return dict.fromkeys(field.rows_fitting(pattern, wanted), 1.0)
+                return dict.fromkeys(field.rows_fitting(pattern, wanted.best), 1.0)
             case Regex(_, pattern):
                 fitting = [word for word in field.vocabulary() if matches(word, pattern)]
-                return dict.fromkeys(field.rows_with_any(fitting, wanted), 1.0)
+                return dict.fromkeys(field.rows_with_any(fitting, wanted.best), 1.0)
             case Fuzzy(_, word, edits):
                 return field.fuzzy(word, edits)
 
@@ -115,24 +132,24 @@ class _Field:
         self._reader = reader
         self._table, self._vocabulary = words_table(index, prop), vocabulary_table(index, prop)
         self._matching = f"FROM {self._table} WHERE {self._table} MATCH :phrase"
+        self._counts: dict[tuple[str, ...], tuple[int, int]] = {}
 
-    def bm25(self, phrase: list[str], wanted: int) -> Scores:
+    def bm25(self, phrase: tuple[str, ...], wanted: _Wanted) -> Scores:
         """Lucene's score for one word, or for several side by side."""
-        rows, matching = self._counts(phrase)
+        rows, matching = self.counts(phrase)
         if not matching:
             return {}
-        each_word = [matching] if len(phrase) == 1 else [self._counts([word])[1] for word in phrase]
-        weight = sum(rarity(rows, count) for count in each_word)
+        weight = sum(rarity(*self.counts((word,))) for word in phrase)
         return self._weighed(phrase, weight / _fts5_rarity(rows, matching), wanted)
 
     def fuzzy(self, word: str, edits: int) -> Scores:
         """All the similar words count as equally rare. Otherwise a misspelling would outrank the word itself."""
         sql = f"SELECT term FROM {self._vocabulary} WHERE abs(length(term) - :length) <= :edits"
         similar = similar_words(word, edits, self._column(sql, {"length": len(word), "edits": edits}))
-        counts = {other: self._counts([other]) for other in similar}
+        counts = {other: self.counts((other,)) for other in similar}
         weight = min((rarity(*count) for count in counts.values()), default=0.0)
         return _summed(
-            self._weighed([other], weight * similarity / _fts5_rarity(*counts[other]), _ALL)
+            self._weighed((other,), weight * similarity / _fts5_rarity(*counts[other]), _Wanted())
             for other, similarity in similar.items()
         )
 
@@ -149,26 +166,32 @@ class _Field:
         sql = f"SELECT rowid {self._matching} ORDER BY rowid LIMIT :wanted"
         for word in words:
             self._reader.watch()
-            yield from self._column(sql, {"phrase": _quoted([word]), "wanted": wanted})
+            yield from self._column(sql, {"phrase": _quoted((word,)), "wanted": wanted})
 
     def vocabulary(self) -> Iterator[str]:
         for word in self._column(f"SELECT term FROM {self._vocabulary}", {}):
             self._reader.watch()
             yield word
 
-    def _counts(self, phrase: list[str]) -> tuple[int, int]:
+    def counts(self, phrase: tuple[str, ...]) -> tuple[int, int]:
         """How many rows have words in this property, and how many have the phrase."""
-        sql = f"SELECT (SELECT ngq_rows({self._table}) {self._matching} LIMIT 1), count(*) {self._matching}"
-        [(rows, matching)] = _rows(self._reader, sql, {"phrase": _quoted(phrase)})
-        return rows, matching
+        if phrase not in self._counts:
+            sql = f"SELECT (SELECT ngq_rows({self._table}) {self._matching} LIMIT 1), count(*) {self._matching}"
+            [self._counts[phrase]] = _rows(self._reader, sql, {"phrase": _quoted(phrase)})
+        return self._counts[phrase]
 
-    def _weighed(self, phrase: list[str], factor: float, wanted: int) -> Scores:
+    def _weighed(self, phrase: tuple[str, ...], factor: float, wanted: _Wanted) -> Scores:
         """FTS5's BM25 is negative. Apart from its measure of rarity, which `factor` replaces, it is Lucene's."""
         sql = f"SELECT rowid, bm25({self._table}) * :factor AS score {self._matching}"
-        if wanted != _ALL:
-            sql += " ORDER BY score DESC, rowid LIMIT :wanted"
+        arguments = {"phrase": _quoted(phrase), "factor": -factor, "best": wanted.best}
+        if wanted.among is not None and len(wanted.among) < self.counts(phrase)[1]:
+            # Without the +, FTS5 would start a search for each row, and count the matches anew each time.
+            sql += " AND +rowid IN (SELECT value FROM json_each(:among))"
+            arguments["among"] = json.dumps(list(wanted.among))
+        if wanted.best != _NO_LIMIT:
+            sql += " ORDER BY score DESC, rowid LIMIT :best"
         self._reader.watch()
-        return dict(_rows(self._reader, sql, {"phrase": _quoted(phrase), "factor": -factor, "wanted": wanted}))
+        return dict(_rows(self._reader, sql, arguments))
 
     def _column(self, sql: str, arguments: Mapping[str, Any]) -> Iterator[Any]:
         return (value for (value,) in _rows(self._reader, sql, arguments))
@@ -178,7 +201,7 @@ def _rows(reader: Reader, sql: str, arguments: Mapping[str, Any]) -> Iterator[An
     return chain.from_iterable(reader.batches(sql, arguments))
 
 
-def _quoted(phrase: list[str]) -> str:
+def _quoted(phrase: tuple[str, ...]) -> str:
     return '"' + " ".join(phrase).replace('"', '""') + '"'
 
 
