@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ngqlite_console.golden.transcript import find_examples
+from ngqlite_console.golden.transcript import read_transcript
 from ngqlite_console.main import main
 
 ROOT = Path(__file__).parent.parent
@@ -13,7 +13,7 @@ DOCUMENTS = [ROOT / "README.md", *sorted(path for folder in FOLDERS for path in 
 TRANSCRIPTS = [
     path.relative_to(ROOT).as_posix()
     for path in DOCUMENTS
-    if any(find_examples(path.read_text(encoding="utf-8").split("\n")))
+    if read_transcript(path.read_text(encoding="utf-8").split("\n")).examples
 ]
 
 

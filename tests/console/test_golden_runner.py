@@ -81,7 +81,8 @@ def test_profiles_and_help_survive_a_second_run_outside_fences(console):
 def test_each_file_starts_afresh_after_init(console):
     Path("init.ngql").write_text("CREATE SPACE s(vid_type = INT64);\n:sleep 600\nUSE s;")
     Path("t.md").write_text("nebula> CREATE TAG t()\nExecution succeeded\n")
-    assert console("test", "--init", "init.ngql", "t.md", "t.md").stdout == "t.md: 1 passed\n" * 2
+    done = console("test", "--init", "init.ngql", "t.md", "t.md")
+    assert done.stdout == "t.md: 1 passed\n" * 2 + "Total: 2 passed in 2 files\n"
     Path("init.ngql").write_text("USE nowhere")
     done = console("test", "--init", "init.ngql", "t.md")
     assert (done.returncode, "init.ngql:1:" in done.stdout) == (1, True)

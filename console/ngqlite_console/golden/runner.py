@@ -1,46 +1,35 @@
 """The `ngqlite test` command."""
 
-import difflib
-import io
+import os
+import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import closing, suppress
-from pathlib import Path
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
 
 from ngqlite import Error
-from ngqlite.transfer.reading.encoding import EncodingError, read_lines
+from ngqlite.transfer.reading.encoding import EncodingError
 from ngqlite_console.cli.connection import Connector
 from ngqlite_console.cli.consoles import open_console
 from ngqlite_console.cli.flags import add_connection_flags, add_script_flags, new_parser, parse_flags
-from ngqlite_console.commands.scripts import LOADED
-from ngqlite_console.files import writing
-from ngqlite_console.golden.compare import is_error, same_output
-from ngqlite_console.golden.transcript import Example, find_examples
+from ngqlite_console.golden.cells import VARIES
+from ngqlite_console.golden.document import Document, Outcome, Screen
+from ngqlite_console.golden.output import is_error
 from ngqlite_console.output import printable
-from ngqlite_console.output.printer import SUCCEEDED, Printer
-from ngqlite_console.running.console import Bail, Console, Quit
-from ngqlite_console.running.script import load_file, run_text
 
-
-class Outcome(NamedTuple):
-    example: Example
-    output: list[str]
-
-    @property
-    def matches(self) -> bool:
-        return same_output(self.example.statement, self.example.output, self.output)
-
-    @property
-    def is_worth_writing(self) -> bool:
-        """A statement shown without output gets it filled in, unless all it says is that it succeeded."""
-        return not self.matches or (not self.example.output and self.output not in ([], [SUCCEEDED], [LOADED]))
+_SUFFIXES = (".md", ".markdown", ".mdx", ".txt")
+_NO_TRANSCRIPT = "no transcript found: no line starts with `nebula> '."
 
 
 def transcript_parser() -> ArgumentParser:
     parser = new_parser("ngqlite test", "FILE ...", "Run each file's `nebula>` transcripts, and compare their output.")
-    parser.add_argument("files", nargs="+", metavar="FILE", help="Markdown or text; each starts on a scratch database")
-    parser.add_argument("--init", action="append", default=[], metavar="SCRIPT", help="run SCRIPT before each file")
-    parser.add_argument("--update", action="store_true", help="write the actual output into the files")
+    add = parser.add_argument
+    add(
+        "files", nargs="+", metavar="FILE", help="Markdown or text, or a folder; each file starts on a scratch database"
+    )
+    add("--init", action="append", default=[], metavar="SCRIPT", help="run SCRIPT before each file")
+    add("--update", action="store_true", help="write the actual output into the files")
+    add("--notes", action="store_true", help="compare notes even where an example shows none")
     parser.set_defaults(database=None)
     add_script_flags(parser)
     add_connection_flags(parser)
@@ -49,81 +38,104 @@ def transcript_parser() -> ArgumentParser:
 
 def main(arguments: list[str]) -> int:
     flags = parse_flags(transcript_parser(), arguments)
-    connector = Connector(flags)
-    passed = True
+    run = _Run(flags)
     for path in flags.files:
+        if os.path.isdir(path):
+            run.check_folder(path)
+        else:
+            run.check_file(path, needs_transcript=True)
+    # The line of a single file is its own total.
+    if len(flags.files) > 1 or os.path.isdir(flags.files[0]):
+        _say(run.total())
+    return 1 if run.examples["failed"] or run.unusable else 0
+
+
+class _Run:
+    """`examples` counts by the word that the summary uses. `unusable` counts the paths that could not be run."""
+
+    def __init__(self, flags: Namespace) -> None:
+        self._flags, self._connector = flags, Connector(flags)
+        self.examples: Counter[str] = Counter()
+        self.files = self.unusable = 0
+
+    def check_folder(self, folder: str) -> None:
+        before = self.files + self.unusable
+        for path in _documents_in(folder):
+            self.check_file(path, needs_transcript=False)
+        if self.files + self.unusable == before:
+            self._give_up(f"{folder}: {_NO_TRANSCRIPT}")
+
+    def check_file(self, path: str, *, needs_transcript: bool) -> None:
         try:
-            passed &= _check_file(path, connector, flags)
+            document = Document(path, self._flags.encoding)
+            try:
+                if document.examples:
+                    self._check(document)
+                elif needs_transcript:
+                    raise Error(_NO_TRANSCRIPT)
+            finally:
+                for line, text in document.warnings:
+                    print(printable(f"{path}:{line}: warning: {text}"), file=sys.stderr, flush=True)
         except Error as error:
-            _say(str(error) if isinstance(error, EncodingError) else f"{path}: {error}")
-            passed = False
-    return 0 if passed else 1
+            self._give_up(str(error) if isinstance(error, EncodingError) else f"{path}: {error}")
+
+    def total(self) -> str:
+        unusable = f"; {self.unusable} could not be run" if self.unusable else ""
+        return f"Total: {self._summary(self.examples)} in {self.files} file{'' if self.files == 1 else 's'}{unusable}"
+
+    def _check(self, document: Document) -> None:
+        flags, screen = self._flags, Screen()
+        with closing(open_console(self._connector, flags.database, screen)) as console, console.interrupts:
+            console.encoding = flags.encoding
+            console.sleeps = not flags.no_sleep
+            outcomes = document.run(console, screen, flags.init, all_notes=flags.notes)
+        counts = _update(document, outcomes) if flags.update else _report(document, outcomes)
+        _say(f"{document.path}: {self._summary(counts)}")
+        self.examples.update(counts)
+        self.files += 1
+
+    def _summary(self, counts: Counter[str]) -> str:
+        if self._flags.update:
+            return f"{counts['updated']} updated, {counts['unchanged']} unchanged"
+        failed = f"{counts['failed']} failed, " if counts["failed"] else ""
+        return f"{failed}{counts['passed']} passed"
+
+    def _give_up(self, message: str) -> None:
+        _say(message)
+        self.unusable += 1
 
 
-def _check_file(path: str, connector: Connector, flags: Namespace) -> bool:
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise Error(f"cannot be read: {error.strerror}.") from None
-    lines = [line.rstrip("\r\n") for line in read_lines(io.BytesIO(content), flags.encoding, path)]
-    examples = list(find_examples(lines))
-    if not examples:
-        raise Error("no transcript found: no line starts with `nebula> '.")
-    outcomes = _run(examples, connector, flags)
-    if flags.update:
-        changed = [outcome for outcome in outcomes if outcome.is_worth_writing]
-        if changed:
-            _rewrite(path, lines, changed, newline="\r\n" if b"\r" in content else "\n")
-        # An error that is written into the file passes from then on, so it must not slip in unseen.
-        for example, output in changed:
-            for line in filter(is_error, output):
-                _say(f"{path}: now expects {line}\n  from nebula> {example.statement}")
-        _say(f"{path}: {len(changed)} updated, {len(outcomes) - len(changed)} unchanged")
-        return True
+def _documents_in(folder: str) -> Iterator[str]:
+    """In the order of their names. Hidden folders and installed packages are passed over."""
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not _is_foreign(parent, name))
+        for name in sorted(names):
+            if name.lower().endswith(_SUFFIXES) and not name.startswith("."):
+                yield os.path.join(parent, name)
+
+
+def _is_foreign(parent: str, name: str) -> bool:
+    return name.startswith(".") or name == "node_modules" or os.path.exists(os.path.join(parent, name, "pyvenv.cfg"))
+
+
+def _report(document: Document, outcomes: list[Outcome]) -> Counter[str]:
     failures = [outcome for outcome in outcomes if not outcome.matches]
     for failure in failures:
-        _say(_difference(path, failure))
-    failed = f"{len(failures)} failed, " if failures else ""
-    _say(f"{path}: {failed}{len(outcomes) - len(failures)} passed")
-    return not failures
+        _say(document.difference(failure))
+    return Counter(failed=len(failures), passed=len(outcomes) - len(failures))
 
 
-def _run(examples: list[Example], connector: Connector, flags: Namespace) -> list[Outcome]:
-    screen = io.StringIO()
-    with closing(open_console(connector, flags.database, Printer(screen, screen))) as console, console.interrupts:
-        console.encoding = flags.encoding
-        console.sleeps = not flags.no_sleep
-        for script in flags.init:
-            try:
-                with suppress(Quit):
-                    load_file(console, script)
-            except Bail:
-                raise Error(f"--init {script} failed:\n{screen.getvalue().rstrip()}") from None
-        console.printer.locates = False
-        return [Outcome(example, _output_of(example, console, screen)) for example in examples]
-
-
-def _output_of(example: Example, console: Console, screen: io.StringIO) -> list[str]:
-    screen.seek(0)
-    screen.truncate()
-    with suppress(Quit):
-        run_text(console, example.statement, None)
-    text = screen.getvalue().replace("\r\n", "\n").strip("\n")
-    return text.split("\n") if text else []
-
-
-def _difference(path: str, outcome: Outcome) -> str:
-    example = outcome.example
-    diff = difflib.unified_diff(example.output, outcome.output, "expected", "actual", lineterm="")
-    return "\n".join([f"{path}:{example.line}: nebula> {example.statement}", *diff, ""])
-
-
-def _rewrite(path: str, lines: list[str], changed: list[Outcome], newline: str) -> None:
-    for example, output in reversed(changed):
-        kept = [line for line in output if line.strip() or example.fenced]
-        lines[example.output_span] = [(example.indent + line).rstrip() for line in kept]
-    with writing(path) as file:
-        file.writelines(line + newline for line in lines)
+def _update(document: Document, outcomes: list[Outcome]) -> Counter[str]:
+    changed = [outcome for outcome in outcomes if outcome.is_worth_writing]
+    if changed:
+        document.rewrite(changed)
+    for example, output, _ in changed:
+        # An error that is written into the file passes from then on, so it must not slip in unseen.
+        for line in filter(is_error, output):
+            _say(f"{document.path}: now expects {line}\n  from nebula> {example.statement}")
+        if any(VARIES in line for line in example.output):
+            _say(f"{document.path}: mark again what {VARIES}\n  from nebula> {example.statement}")
+    return Counter(updated=len(changed), unchanged=len(outcomes) - len(changed))
 
 
 def _say(text: str) -> None:
