@@ -8,7 +8,16 @@ import pytest
 from support.command import SPACE, start_ngqlite
 
 fcntl = pytest.importorskip("fcntl")
-COMMANDS = [":source {}", ":csv {}", ":graph {}", ":explain {}", ":dump {}", ":save {}"]
+COMMANDS = [
+    ":source {}",
+    ":import {} t",
+    ":import {} --create",
+    ":csv {}",
+    ":graph {}",
+    ":explain {}",
+    ":dump {}",
+    ":save {}",
+]
 NAMES = ["graph.db", "graph.db-wal", "graph.db-shm", "symbolic", "hard"]
 
 

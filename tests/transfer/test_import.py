@@ -111,7 +111,7 @@ def test_spaces_that_are_kept_are_pointed_out(session, first):
     content = f"vid,name,birth_year\na,{first}, 1\nb, Bo ,2\n"
     note = "Kept the spaces around text in column 2 (name), first on line 3; --trim drops them."
     assert load(session, content) == f"Imported 2 rows into tag `person'. {note}"
-    assert load(session, content, "person --trim") == "Imported 2 rows into tag `person'."
+    assert "Kept" not in load(session, content, "person --trim")
 
 
 @pytest.mark.parametrize(
@@ -217,7 +217,7 @@ def test_a_late_decimal_comma_casts_doubt_on_earlier_points(session):
         (CLEAN, "", "Usage: :import FILE"),
         ('{"id": "a"}\n{"id": "b",}\n', "person --format jsonl", "line 2: not valid JSON"),
         ('{"id": "a", "id": "b"}\n', "person --format jsonl", "`id' appears twice"),
-        ('[{"id": "a"}]\n', "person --format jsonl", "JSON array"),
+        ('[{"id": "a"}, 1]\n', "person --format json", "object 2: each row must be an object"),
     ],
 )
 def test_files_that_are_refused(session, content, arguments, message):

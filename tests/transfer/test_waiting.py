@@ -31,10 +31,10 @@ class SlowCluster:
             raise ngqlite.Error(self.refusals.pop())
         return self.session.execute(text, params)
 
-    def execute_many(self, text, names, rows):
-        for row in rows:
-            self.execute(text, dict(zip(names, row, strict=True)))
-        return len(self.session.execute("LOOKUP ON t YIELD id(vertex)").rows)
+    def execute_columns(self, text, names, chunks):
+        if self.refusals:
+            raise ngqlite.Error(self.refusals.pop())
+        return self.session.execute_columns(text, names, chunks)
 
 
 @pytest.fixture

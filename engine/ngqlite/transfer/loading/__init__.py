@@ -1,1 +1,1 @@
-"""From cells to rows of a tag or an edge type."""
+"""The steps of an import: plan it, create what is missing, write the rows, and say what happened."""

@@ -1,120 +1,123 @@
-"""`:import`: one file into one tag or edge type, through one bulk INSERT."""
+"""One import from start to end: plan the parts, create what is missing, write the rows, and sum up."""
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
-from itertools import chain, islice
+from contextlib import ExitStack, closing
 
-from ngqlite.errors import Error, RowError, UnsupportedError
-from ngqlite.result import Row
-from ngqlite.transfer.loading.columns import ColumnMatcher
-from ngqlite.transfer.loading.conversion import Converter
+from ngqlite.errors import Error
+from ngqlite.transfer.loading.context import Context
+from ngqlite.transfer.loading.ends import add_missing_ends
+from ngqlite.transfer.loading.parts import Part, plan_parts
+from ngqlite.transfer.loading.sources import open_sources
+from ngqlite.transfer.loading.tally import Tally
+from ngqlite.transfer.loading.writing import TargetWriter, Written
 from ngqlite.transfer.options import LoadOptions
 from ngqlite.transfer.protocol import SessionLike
-from ngqlite.transfer.reading.delimited import DelimitedTable
-from ngqlite.transfer.reading.json_lines import JsonLinesTable
-from ngqlite.transfer.reading.source import Chunk, Progress, Table, TextFile, open_text
-from ngqlite.transfer.request import Request
-from ngqlite.transfer.schema import Target, find_target
+from ngqlite.transfer.reading.networks import is_network
+from ngqlite.transfer.reading.spool import Spool
+from ngqlite.transfer.reading.table import ProgressBar
+from ngqlite.transfer.schema import Design
 from ngqlite.transfer.summary import LoadSummary
-from ngqlite.transfer.waiting import waiting_for_schema
-from ngqlite.values import Type
-from ngqlite_grammar import quote_name
 
-ProgressBar = Callable[[str, int], AbstractContextManager[Progress | None]]
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "合计", "总计", "合計")
+_MOST_NOTES = 12
 
 
-def import_file(session: SessionLike, request: Request, progress: ProgressBar) -> str:
-    target = waiting_for_schema(session, lambda: find_target(session, request.kind, request.name))
-    with open_text(request.path, request.encoding) as file:
-        job = _Import(file, target, request)
-        if session.is_remote:
-            count = _load_remotely(session, job, progress)
-        else:
-            with progress("Importing", file.size) as advance:
-                count = job.load(session, advance)
-    rows = f"{count:,} row{'' if count == 1 else 's'}"
-    return " ".join([f"Imported {rows} into {target}.", *job.notes, *job.notes_on_spaces()])
+def run_import(session: SessionLike, source: object, options: LoadOptions, progress: ProgressBar | None) -> LoadSummary:
+    with ExitStack() as stack:
+        context = Context(session, options, progress, stack.enter_context(closing(Spool())))
+        if options.create:
+            context.use_default_space()
+        parts = plan_parts(context, open_sources(context, source, stack))
+        design = _design(context, parts)
+        # The edges of a graph join its own nodes.
+        adds_ends = options.create and not is_network(source) and any(part.kind == "edge" for part in parts)
+        ends = stack.enter_context(closing(Tally(1))) if adds_ends else None
+        writers = [
+            TargetWriter(context, target, [part for part in parts if part.name == name], ends)
+            for name, target in design.targets.items()
+        ]
+        write = _write_to_server if session.is_remote else _write_all_or_nothing
+        counts = write(context, design, writers, ends)
+    return _summary(context, design, writers, counts)
 
 
-def _load_remotely(session: SessionLike, job: "_Import", progress: ProgressBar) -> int:
-    with progress("Checking", job.file.size) as advance:
-        deque(job.rows(advance), maxlen=0)
-    job.notes.append("A server has no transactions, so the whole file was checked first.")
+def _design(context: Context, parts: list[Part]) -> Design:
+    if context.options.create:
+        from ngqlite.transfer.loading.creation import design_schema
+
+        return design_schema(context, parts)
+    return Design({part.name: target for part in parts if (target := context.existing(part.kind, part.name))}, [], {})
+
+
+def _write_all_or_nothing(
+    context: Context, design: Design, writers: list[TargetWriter], ends: Tally | None
+) -> list[Written]:
+    with context.session.savepoint():
+        for statement in design.statements:
+            context.run(statement)
+        counts = [writer.write() for writer in writers]
+        if ends:
+            add_missing_ends(context, ends)
+        context.rejects.flush()
+    return counts
+
+
+def _write_to_server(
+    context: Context, design: Design, writers: list[TargetWriter], ends: Tally | None
+) -> list[Written]:
+    counts = [writer.check() for writer in writers]
+    context.rejects.flush()
+    context.notes.insert(0, "A server has no transactions, so the whole file was checked first.")
+    for statement in design.statements:
+        context.run(statement)
     try:
-        with progress("Importing", job.file.size) as advance:
-            return waiting_for_schema(session, lambda: job.load(session, advance))
+        for writer in writers:
+            writer.send()
+        if ends:
+            add_missing_ends(context, ends)
     except Error as error:
         error.args = (f"{error.args[0]} The server keeps the rows that it took; importing again overwrites them.",)
         raise
+    return counts
 
 
-class _Import:
-    def __init__(self, file: TextFile, target: Target, request: Request) -> None:
-        matcher = ColumnMatcher(target, request)
-        self.file = file
-        self._target = target
-        self._table: Table = (
-            JsonLinesTable(file) if request.is_json else DelimitedTable(file, request, matcher.is_known)
-        )
-        try:
-            self._bindings, notes = matcher.bind(self._table.header)
-        except Error as error:
-            raise Error(" ".join([str(error), *self._table.notes])) from None
-        self._converter = Converter(file, self._table, self._bindings, request)
-        self.notes = self._table.notes + notes
-
-    def rows(self, progress: Progress | None) -> Iterator[Row]:
-        vids = {binding.column for binding in self._bindings if binding.field.is_vid}
-        chunks = self._noting_totals(self._table.chunks(vids, progress), min(vids))
-        return chain.from_iterable(zip(*self._converter.columns(chunk), strict=True) for chunk in chunks)
-
-    def load(self, session: SessionLike, progress: Progress | None) -> int:
-        try:
-            return session.execute_many(*self._statement(), self.rows(progress))
-        except RowError as error:
-            raise self._located(error) from None
-
-    def notes_on_spaces(self) -> list[str]:
-        """Only a string keeps them. They may be meant, so they are pointed out rather than dropped."""
-        return [
-            f"Kept the spaces around text in column {label}, first on line {line}; --trim drops them."
-            for field, column, label in self._bindings
-            if field.type.value_type is Type.STRING and (line := self._table.padded.get(column))
-        ]
-
-    def _noting_totals(self, chunks: Iterator[Chunk], vid_column: int) -> Iterator[Chunk]:
-        """A spreadsheet's row of totals looks like any vertex, and may be one, so it is loaded and pointed out."""
-        line, vid = 0, None
-        for chunk in chunks:
-            if chunk.lines:
-                line, vid = chunk.lines[-1], chunk.columns[vid_column][-1]
-            yield chunk
-        note = f"The last row, `{vid}' on line {line}, may be a row of totals rather than data."
-        if str(vid).rstrip(":：").casefold() in _TOTALS and note not in self.notes:
-            self.notes.append(note)
-
-    def _statement(self) -> tuple[str, list[str]]:
-        """The INSERT for one row, and the names of its parameters."""
-        keys = [binding.field.name for binding in self._bindings if binding.field.is_key]
-        properties = [quote_name(binding.field.name) for binding in self._bindings if not binding.field.is_key]
-        parameters = [f"p{number}" for number in range(len(properties))]
-        if self._target.kind == "tag":
-            what, key = "VERTEX", "$vid"
-        else:
-            what, key = "EDGE", "$src->$dst@$rank" if "rank" in keys else "$src->$dst"
-        values = ", ".join(f"${name}" for name in parameters)
-        text = f"INSERT {what} {quote_name(self._target.name)}({', '.join(properties)}) VALUES {key}:({values})"
-        return text, keys + parameters
-
-    def _located(self, error: RowError) -> Error:
-        """The line is found by reading the file again, since keeping each row's would take memory."""
-        lines = chain.from_iterable(chunk.lines for chunk in self._table.chunks())
-        line = next(islice(lines, error.row, None), None)
-        labels = {binding.field.name: binding.label for binding in self._bindings}
-        return error if line is None else self.file.error(line, str(error), labels.get(error.property or ""))
+def _summary(context: Context, design: Design, writers: list[TargetWriter], counts: list[Written]) -> LoadSummary:
+    """A message for each target. What concerns the whole import ends the last one, or stands alone after several."""
+    said: set[str] = set()
+    messages = []
+    for writer, written in zip(writers, counts, strict=True):
+        notes = [note for note in _notes_on_parts(writer) if note not in said][:_MOST_NOTES]
+        said.update(notes)
+        headline = _headline(writer, written, context.options)
+        messages.append(" ".join([*headline, *design.notes.get(writer.target.name, ()), *notes]))
+    if rejected := context.rejects.count:
+        context.notes.append(f"Rejected {_rows(rejected)}, listed with the reasons in {context.options.rejects}.")
+    if len(messages) == 1:
+        messages = [" ".join([*messages, *context.notes])]
+    else:
+        messages += context.notes
+    rows, replaced = sum(written.rows for written in counts), sum(written.replaced for written in counts)
+    return LoadSummary(rows, replaced, rejected, context.statements, messages)
 
 
-def run_import(session: SessionLike, source: object, options: LoadOptions) -> LoadSummary:
-    raise UnsupportedError("Session.load is not supported yet.")
+def _headline(writer: TargetWriter, written: Written, options: LoadOptions) -> list[str]:
+    files = len({part.table.name for part in writer.parts})
+    origin = f" from {files:,} files" if files > 1 else ""
+    sentences = [f"Imported {_rows(written.rows)}{origin} into {writer.target}."]
+    if written.replaced:
+        sentences.append(f"{written.replaced:,} of them replaced another row with the same key.")
+        if writer.target.kind == "edge" and not options.number_ranks and written.replaced < written.rows:
+            sentences.append("--number-ranks keeps every repeated edge.")
+    return sentences
+
+
+def _notes_on_parts(writer: TargetWriter) -> list[str]:
+    """With several files, a note names the first that it holds for, unless it holds for all."""
+    files_by_note: dict[str, list[str]] = {}
+    for part in writer.parts:
+        for note in part.notes():
+            files_by_note.setdefault(note, []).append(part.table.name)
+    count = len(writer.parts)
+    return [note if len(files) >= count else f"{files[0]}: {note}" for note, files in files_by_note.items()]
+
+
+def _rows(count: int) -> str:
+    return f"{count:,} row{'' if count == 1 else 's'}"

@@ -25,7 +25,7 @@ _MARKS = {
 }
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or an Excel workbook",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook or another Office file",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook of the old kind, or another Office file. Save it as .xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip",
     b"SQLite format 3\0": "a database",
     b"PAR1\x15": "a Parquet file",

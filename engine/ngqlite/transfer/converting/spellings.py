@@ -15,6 +15,10 @@ from ngqlite.values.temporal.reading import duration_of, is_valid
 
 T = TypeVar("T")
 
+# Often meant as NULL, but each can be a value too, so only `--null` makes it one.
+MARKS_OF_ABSENCE = ("na", "n/a", "none", "-", "?", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?")
+
+_HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _MONTHS = "january february march april may june july august september october november december"
 _NUMBER_FORMS = {
     mark: rf"([-+]?)([0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{3}})+)(?:[{mark}]([0-9]*))?([eE][-+]?[0-9]+)?"
@@ -28,6 +32,10 @@ _DURATION = (
     r"(?i)P(?=.)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)W)?(?:(-?\d+)D)?"
     r"(?:T(?=.)(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?)(\d+)(?:\.(\d+))?S)?)?"
 )
+
+
+class AmbiguityError(ValueError):
+    """A question about the whole file, and not a fault of one row."""
 
 
 class Convention(Generic[T]):
@@ -55,13 +63,27 @@ class Convention(Generic[T]):
         if way := self.given or self._shown_by_file:
             return readings[way]
         choices = (f"{self._option} {way} to read it as {value}" for way, value in readings.items())
-        raise ValueError(f"is ambiguous. Add {', or '.join(choices)}")
+        raise AmbiguityError(f"is ambiguous. Add {', or '.join(choices)}")
 
     @cached_property
     def _shown_by_file(self) -> str | None:
         """The way of the values that fit only one, if they all agree."""
         ways = {next(iter(readings)) for readings in map(self._readings, self._texts()) if len(readings) == 1}
         return ways.pop() if len(ways) == 1 else None
+
+
+def is_null(text: str) -> bool:
+    """For every type but the string."""
+    return text.strip().lower() in ("", "null", "\\n", "__null__")
+
+
+def is_not_finite(text: str) -> bool:
+    return re.fullmatch(r"(?ai)[-+]?(?:nan|inf|infinity)", text) is not None
+
+
+def with_ascii_digits(text: str) -> str:
+    """East Asian input methods type full-width digits and signs."""
+    return text if text.isascii() else text.translate(_HALF_WIDTH)
 
 
 def number_readings(text: str) -> dict[str, str]:
