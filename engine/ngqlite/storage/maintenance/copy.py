@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import apsw
 
 from ngqlite.errors import StorageError
+from ngqlite.storage.file.merging import merge_fulltext_indexes
 from ngqlite.storage.file.sqlite import SQLiteConnection, explain, uri_of
 from ngqlite.storage.file.waiting import Patience, Watch
 from ngqlite.storage.transactions.store import Store
@@ -38,6 +39,9 @@ def _copy_rows(database: Store, path: Path, watch: Watch) -> None:
         patience = Patience(watch, database.lock_timeout)
         source.patiently(lambda: source.execute("VACUUM INTO ?", (uri_of(path),)), patience)
     with closing(SQLiteConnection(path, "mode=rw")) as copy:
+        copy.watch_with(watch)
+        if merge_fulltext_indexes(copy):
+            copy.execute("VACUUM")
         copy.value("PRAGMA journal_mode = WAL")
     with path.open("rb+") as file:
         os.fsync(file.fileno())

@@ -10,6 +10,7 @@ import apsw
 from ngqlite.catalog.model import Space
 from ngqlite.errors import StorageError
 from ngqlite.storage.file.log import is_log_long
+from ngqlite.storage.file.merging import merge_fulltext_indexes
 from ngqlite.storage.file.sqlite import STATEMENT_ERRORS, SQLiteConnection
 from ngqlite.storage.transactions.admin import Admin
 from ngqlite.storage.transactions.committer import Job, StaleCatalog
@@ -253,7 +254,7 @@ class Connection(Reader):
         """Give the room of deleted data back. Returns False in a transaction, where SQLite cannot."""
         if self._transaction is not None:
             return False
-        self.end()
+        self.administer(lambda admin: merge_fulltext_indexes(admin.sqlite), lock_timeout=lock_timeout)
         self.database.writing_committer().vacuum(Ticket(self.watch, lock_timeout))
         return True
 
