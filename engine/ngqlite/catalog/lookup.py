@@ -5,6 +5,7 @@ Clients compare NebulaGraph's whole sentence, so it comes first, and our hint fo
 
 from ngqlite.catalog.model import ROOT, Catalog, FullTextIndex, Index, Property, Schema, Space, User
 from ngqlite.errors import ExecutionError, suggestion
+from ngqlite_grammar import offset_of
 
 
 def visible_spaces(catalog: Catalog, user: str) -> list[Space]:
@@ -26,7 +27,7 @@ def find_named_space(catalog: Catalog, name: str, user: str) -> Space:
 def _space(catalog: Catalog, name: str, user: str, sentence: str) -> Space:
     if name not in catalog.spaces:
         known = (space.name for space in visible_spaces(catalog, user))
-        raise ExecutionError(f"SpaceNotFound: {sentence}{suggestion(name, known)}")
+        raise ExecutionError(f"SpaceNotFound: {sentence}{suggestion(name, known)}", offset=offset_of(name))
     return catalog.spaces[name]
 
 
@@ -43,7 +44,8 @@ def find_schema(space: Space, kind: str, name: str) -> Schema:
     if name not in known:
         raise ExecutionError(
             f"{kind.title()}NotFound: {kind.title()} not existed!"
-            f" There is no {kind} `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+            f" There is no {kind} `{name}' in the space `{space.name}'.{suggestion(name, known)}",
+            offset=offset_of(name),
         )
     return known[name]
 
@@ -52,7 +54,8 @@ def find_property(schema: Schema, name: str) -> Property:
     if name not in schema.by_name:
         raise ExecutionError(
             f"{schema.kind.title()} prop not existed!"
-            f" The {schema.kind} `{schema.name}' has no property `{name}'.{suggestion(name, schema.by_name)}"
+            f" The {schema.kind} `{schema.name}' has no property `{name}'.{suggestion(name, schema.by_name)}",
+            offset=offset_of(name),
         )
     return schema.by_name[name]
 
@@ -62,7 +65,8 @@ def find_index(space: Space, kind: str, name: str) -> tuple[Schema, Index]:
     if name not in known:
         raise ExecutionError(
             "IndexNotFound: Index not existed!"
-            f" There is no {kind} index `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+            f" There is no {kind} index `{name}' in the space `{space.name}'.{suggestion(name, known)}",
+            offset=offset_of(name),
         )
     return known[name]
 
@@ -72,12 +76,13 @@ def find_fulltext_index(space: Space, name: str) -> tuple[Schema, FullTextIndex]
     if name not in known:
         raise ExecutionError(
             "IndexNotFound: Index not existed!"
-            f" There is no full-text index `{name}' in the space `{space.name}'.{suggestion(name, known)}"
+            f" There is no full-text index `{name}' in the space `{space.name}'.{suggestion(name, known)}",
+            offset=offset_of(name),
         )
     return known[name]
 
 
 def find_user(catalog: Catalog, name: str) -> User:
     if name not in catalog.users:
-        raise ExecutionError(f"User not existed! There is no user `{name}'.")
+        raise ExecutionError(f"User not existed! There is no user `{name}'.", offset=offset_of(name))
     return catalog.users[name]

@@ -7,6 +7,7 @@ from ngqlite.catalog.lookup import find_property
 from ngqlite.catalog.model import FullTextIndex, Index, Property, Schema
 from ngqlite.errors import ExecutionError, LimitError, suggestion
 from ngqlite.values.types import PropertyType
+from ngqlite_grammar import offset_of
 
 # A property may change to a type further right in its row.
 _WIDENINGS = (("int8", "int16", "int32", "int64"), ("float", "double"), ("fixed_string", "string"))
@@ -47,7 +48,7 @@ def drop_property(schema: Schema, name: str) -> Schema:
     if name == schema.ttl_column:
         schema = schema.replace(ttl_column=None, ttl_duration=0)
     properties = tuple(prop for prop in schema.properties if prop is not old)
-    return schema.replace(properties=properties, dropped=(*schema.dropped, name))
+    return schema.replace(properties=properties, dropped=(*schema.dropped, old.name))
 
 
 def rename_properties(schema: Schema, new_names: Mapping[str, str]) -> Schema:
@@ -106,12 +107,13 @@ def add_index(schema: Schema, index: Index) -> Schema:
     for name, length in index.fields:
         prop = schema.by_name[name]
         if fault := _index_fault(prop, length, alone=len(index.fields) == 1):
-            raise ExecutionError(f"Invalid param! {fault}")
+            raise ExecutionError(f"Invalid param! {fault}", offset=offset_of(name))
         if (length or prop.type.length or 0) > MAX_INDEXED_STRING_BYTES:
             raise ExecutionError(
                 f"Unsupported! An index cannot hold more than {MAX_INDEXED_STRING_BYTES} bytes of `{name}'."
             )
-    return schema.replace(indexes=(*schema.indexes, index))
+    fields = tuple((schema.by_name[name].name, length) for name, length in index.fields)
+    return schema.replace(indexes=(*schema.indexes, index.replace(fields=fields)))
 
 
 def add_fulltext_index(schema: Schema, index: FullTextIndex) -> Schema:
@@ -119,8 +121,10 @@ def add_fulltext_index(schema: Schema, index: FullTextIndex) -> Schema:
     for name in index.fields:
         declared = schema.by_name[name].type
         if declared.name not in ("string", "fixed_string"):
-            raise ExecutionError(f"Unsupported! A full-text index takes strings, but `{name}' is of type {declared}.")
-    return schema.replace(fulltext_indexes=(*schema.fulltext_indexes, index))
+            message = f"Unsupported! A full-text index takes strings, but `{name}' is of type {declared}."
+            raise ExecutionError(message, offset=offset_of(name))
+    fields = tuple(schema.by_name[name].name for name in index.fields)
+    return schema.replace(fulltext_indexes=(*schema.fulltext_indexes, index.replace(fields=fields)))
 
 
 def _check_index_fields(schema: Schema, index_name: str, names: Sequence[str]) -> None:
@@ -130,8 +134,8 @@ def _check_index_fields(schema: Schema, index_name: str, names: Sequence[str]) -
         if names.count(name) > 1:
             raise ExecutionError(f"Conflict! The index `{index_name}' lists `{name}' twice.")
         if name not in schema.by_name:
-            hint = suggestion(name, schema.by_name)
-            raise ExecutionError(f"Key not existed! The {_title(schema)} has no property `{name}'.{hint}")
+            message = f"Key not existed! The {_title(schema)} has no property `{name}'."
+            raise ExecutionError(message + suggestion(name, schema.by_name), offset=offset_of(name))
 
 
 def _index_fault(prop: Property, length: int | None, alone: bool) -> str | None:

@@ -4,7 +4,7 @@ from ngqlite.binder.commands.base import binds
 from ngqlite.binder.context import Context
 from ngqlite.errors import SemanticError, suggestion
 from ngqlite.plan.commands import SpaceCommand
-from ngqlite_grammar import syntax
+from ngqlite_grammar import offset_of, syntax
 
 _SHOWN = {
     "jobs": ("Job Id", "Command", "Status", "Start Time", "Stop Time"),
@@ -26,7 +26,8 @@ def rebuild_indexes(statement: syntax.RebuildIndexes, context: Context) -> Space
     known = context.space.indexes(statement.kind)
     for name in statement.names:
         if name not in known:
-            raise SemanticError(f"There is no {statement.kind} index `{name}'.{suggestion(name, known)}")
+            message = f"There is no {statement.kind} index `{name}'.{suggestion(name, known)}"
+            raise SemanticError(message, offset=offset_of(name))
     return SpaceCommand(("New Job Id",), statement, context.space)
 
 
