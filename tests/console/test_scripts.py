@@ -8,6 +8,8 @@ import sys
 import pytest
 
 import ngqlite
+from ngqlite.embedded import EmbeddedBackend
+from ngqlite_console.main import main
 from support.command import COMMAND, PATIENCE, SPACE, run_ngqlite, start_ngqlite
 
 ENDLESS = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b WITH a + b AS c WHERE c < 0 RETURN c;\n"
@@ -168,6 +170,18 @@ def test_ctrl_c_ends_a_script(long_step, tmp_path):
         assert process.wait(PATIENCE) == 130
         assert "Traceback" not in process.stderr.read()
     assert stored(tmp_path / "graph.db") == []
+
+
+def test_ctrl_c_just_before_the_engine_starts_is_not_lost(monkeypatch, capsys):
+    execute = EmbeddedBackend.execute
+
+    def interrupted_at_the_door(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        return execute(*arguments)
+
+    monkeypatch.setattr(EmbeddedBackend, "execute", interrupted_at_the_door)
+    assert main(["--query-timeout", "10", "-e", ENDLESS]) == 130
+    assert "had been killed" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP], ids=["kill", "hangup"])

@@ -88,6 +88,7 @@ class Console:
 
     def run(self, piece: Piece, origin: str | None) -> None:
         """Run a statement or a command, and print its answer or its error."""
+        self.interrupts.check()  # Python drops a KeyboardInterrupt that lands in a finalizer.
         self.printer.echo(piece)
         try:
             if piece.is_command:

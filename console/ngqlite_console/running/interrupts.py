@@ -6,6 +6,7 @@ commit, and a write that is on disk would go unreported. Anywhere else it is Pyt
 """
 
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from ngqlite import Session
 
 # A Ctrl-C this long after one that had no effect stops waiting for the engine, or for a silent server.
 _PATIENCE_SECONDS = 3.0
+_CANCEL_INTERVAL_SECONDS = 0.05
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -25,6 +27,7 @@ class Interrupts:
         self._cancel = cancel
         self._pressed_at: float | None = None
         self._held = False
+        self._canceller: _Canceller | None = None
         self._stop: BaseException = KeyboardInterrupt()
 
     def __enter__(self) -> None:
@@ -35,6 +38,7 @@ class Interrupts:
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._previous_handlers.items():
             signal.signal(number, handler)
+        self._stop_cancelling()
 
     @property
     def pending(self) -> bool:
@@ -43,10 +47,11 @@ class Interrupts:
     def check(self) -> None:
         """Raise the exception that was put off, if one was."""
         if self._pressed_at is not None:
-            self._pressed_at = None
+            self.forget()
             raise self._stop
 
     def forget(self) -> None:
+        self._stop_cancelling()
         self._pressed_at = None
 
     @contextmanager
@@ -66,7 +71,38 @@ class Interrupts:
             self._pressed_at = now
         self._cancel()
         if now - self._pressed_at > _PATIENCE_SECONDS or not (self._held or _inside_session(frame)):
+            self._stop_cancelling()
             raise self._stop
+        if self._canceller is None:
+            self._canceller = _Canceller(self._cancel)
+            self._canceller.start()
+
+    def _stop_cancelling(self) -> None:
+        canceller, self._canceller = self._canceller, None
+        if canceller is not None:
+            canceller.stop()
+
+
+class _Canceller(threading.Thread):
+    """Cancels again and again, since a request that is only about to start misses a single cancellation."""
+
+    def __init__(self, cancel: Callable[[], None]) -> None:
+        super().__init__(daemon=True)
+        self._cancel = cancel
+        self._is_wanted = True
+        self._turn = threading.RLock()
+
+    def run(self) -> None:
+        while self._is_wanted:
+            time.sleep(_CANCEL_INTERVAL_SECONDS)
+            with self._turn:
+                if self._is_wanted:
+                    self._cancel()
+
+    def stop(self) -> None:
+        """No cancellation comes after it has returned, so the next statement is safe."""
+        with self._turn:
+            self._is_wanted = False
 
 
 def _inside_session(frame: FrameType | None) -> bool:

@@ -7,6 +7,9 @@ from functools import partial
 from prompt_toolkit import PromptSession
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
 from prompt_toolkit.filters import is_done
+from prompt_toolkit.input import Input
+from prompt_toolkit.input.typeahead import get_typeahead, store_typeahead
+from prompt_toolkit.keys import Keys
 from prompt_toolkit.layout.processors import ConditionalProcessor, HighlightMatchingBracketProcessor, TabsProcessor
 from prompt_toolkit.lexers import PygmentsLexer
 from prompt_toolkit.output import ColorDepth, create_output
@@ -61,7 +64,7 @@ def interact(console: Console) -> None:
     while True:
         try:
             console.interrupts.forget()
-            _run(console, _read(prompt, console))
+            _read_and_run(prompt, console)
         except KeyboardInterrupt:
             continue
         except (EOFError, Quit):
@@ -75,6 +78,22 @@ def _greet(session: Session) -> None:
     _tell("Welcome to ngqlite.")
     _tell(f"You are in {describe_database(session)}{space}.")
     _tell("Type :help for help, :play basketballplayer for sample data, Ctrl-D to leave.\n")
+
+
+def _read_and_run(prompt: PromptSession[str], console: Console) -> None:
+    text = ""
+    try:
+        # prompt_toolkit would leave raw mode before it hands SIGINT back, and drop a signal that came in between.
+        with prompt.input.raw_mode():
+            text = _read(prompt, console)
+        _heed_early_ctrl_c(prompt.input)
+        run_text(console, ":help" if text.strip("; \n").lower() in _CALLS_FOR_HELP else text, None)
+    except KeyboardInterrupt:
+        if text:  # Otherwise Ctrl-C has only dropped the line.
+            console.printer.out.flush()
+            _tell("")  # The terminal has echoed ^C.
+            console.printer.status("Interrupted.")
+    console.printer.end_block()
 
 
 def _read(prompt: PromptSession[str], console: Console) -> str:
@@ -95,14 +114,12 @@ def _read(prompt: PromptSession[str], console: Console) -> str:
     return text if names.lost_transaction is None else ""
 
 
-def _run(console: Console, text: str) -> None:
-    try:
-        run_text(console, ":help" if text.strip("; \n").lower() in _CALLS_FOR_HELP else text, None)
-    except KeyboardInterrupt:
-        console.printer.out.flush()
-        _tell("")  # The terminal has echoed ^C.
-        console.printer.status("Interrupted.")
-    console.printer.end_block()
+def _heed_early_ctrl_c(keyboard: Input) -> None:
+    """Right after Enter, Ctrl-C is still a key and no signal. It would wait in line until the statement had ended."""
+    typed_ahead = get_typeahead(keyboard) + keyboard.read_keys()
+    if any(press.key == Keys.ControlC for press in typed_ahead):
+        raise KeyboardInterrupt
+    store_typeahead(keyboard, typed_ahead)
 
 
 def _new_prompt() -> PromptSession[str]:

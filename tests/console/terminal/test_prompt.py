@@ -88,6 +88,28 @@ def test_ctrl_c_cancels_a_query(terminal):
     terminal.run("SHOW SPACES", '| "basketballplayer" |')
 
 
+def test_ctrl_c_counts_however_soon_it_follows_enter(terminal):
+    for milliseconds in (None, *range(0, 40, 2)):
+        terminal.run("YIELD 6 * 7", "42")
+        terminal.paste(f"{ENDLESS};")
+        terminal.wait_for(" c;")
+        if milliseconds is None:
+            terminal.type("\r" + CTRL_C)
+        else:
+            terminal.type("\r")
+            time.sleep(milliseconds / 1000)
+            terminal.type(CTRL_C)
+        terminal.wait_for("Interrupted.")
+
+
+def test_what_is_typed_ahead_waits_for_the_next_prompt(terminal):
+    terminal.type(":sleep 0.2\r")
+    for key in "YIELD 6 * 7;\r":
+        time.sleep(0.002)
+        terminal.type(key)
+    terminal.wait_for("| 42 ")
+
+
 @pytest.mark.parametrize("format", ["table", "csv"])
 def test_ctrl_c_reaches_into_sqlite(terminal, tmp_path, format):
     (tmp_path / "all.csv").write_text("src,dst\n" + "".join(f"{a},{b}\n" for a in range(100) for b in range(100)))
