@@ -99,3 +99,97 @@ def test_a_file_without_a_transcript_does_not_pass(console):
     assert done.returncode == 1
     assert "t.md: no transcript found" in done.stdout
     assert "missing.md: cannot be read" in done.stdout
+
+
+def test_strict_version(console):
+    Path("t.md").write_text("nebula> RETURN [] AS nothing\n")
+    assert console("test", "--strict", "t.md").returncode == 0
+    done = console("test", "--strict-version", "3.8", "t.md")
+    assert done.returncode == 1 and "3.8" in done.stdout
+
+
+def test_a_folder_is_searched_and_the_run_ends_with_one_total(console):
+    for name, text in {
+        "docs/a.md": f"{NUMBERS}\n{ONE_TWO}",
+        "docs/prose.md": "Only prose.\n",
+        "docs/more/b.txt": f"{NUMBERS}\n{ONE_TWO}\nnebula> SHOW TAGS\n",
+        "docs/.hidden/c.md": "nebula> nonsense\n",
+        "docs/node_modules/d.md": "nebula> nonsense\n",
+        "docs/e.py": "nebula> nonsense\n",
+    }.items():
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(text)
+    done = console("test", "docs")
+    assert done.returncode == 1
+    assert done.stdout.startswith("docs/a.md: 1 passed\n")
+    assert done.stdout.endswith("docs/more/b.txt: 1 failed, 1 passed\nTotal: 1 failed, 2 passed in 2 files\n")
+
+
+def test_a_folder_without_a_transcript_does_not_pass(console):
+    Path("docs").mkdir()
+    Path("docs/prose.md").write_text("Only prose.\n")
+    done = console("test", "docs")
+    assert done.returncode == 1 and "docs: no transcript found" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "prompt", ["Nebula> ", "nebula＞ ", "> nebula> ", "- nebula> ", "nebula&gt; ", "ngql> ", "(root@graphd) [s]> "]
+)
+def test_what_only_looks_like_a_prompt_gets_a_warning(console, prompt):
+    Path("t.md").write_text(f"{NUMBERS}\n{ONE_TWO}\n{prompt}SHOW TAGS\n")
+    done = console("test", "t.md")
+    assert done.stdout == "t.md: 1 passed\n"
+    assert done.stderr.startswith("t.md:9: warning: this looks like a prompt")
+
+
+def test_prose_gets_no_warning(console):
+    prose = "<p> a paragraph\n> a quotation\nNebula is > all\n<vid> ::= a string\nlist<int> is a type\na -> b\n"
+    Path("t.md").write_text(f"{prose}{NUMBERS}\n")
+    assert console("test", "t.md").stderr == ""
+
+
+def test_a_comment_that_hides_the_rest_of_the_file_gets_a_warning(console):
+    Path("t.md").write_text(f"{NUMBERS}\n\n<!--\nnebula> nonsense\n")
+    assert console("test", "t.md").stderr.startswith("t.md:3: warning: this `<!--' is never closed")
+
+
+def test_a_transaction_that_is_left_open_gets_a_warning(console):
+    Path("t.md").write_text("nebula> BEGIN\n")
+    assert "ended without COMMIT" in console("test", "t.md").stderr
+
+
+NOTED = "nebula> ROLLBACK\nExecution succeeded\n"
+NOTE = "[NOTE]: No transaction is open, so nothing was rolled back.\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "plain", "with_flag"),
+    [
+        (NOTED, 0, 1),
+        (NOTED + NOTE, 0, 0),
+        (NOTED + "[NOTE]: No transaction <varies>\n", 0, 0),
+        (NOTED + "[NOTE]: Another note.\n", 1, 1),
+        (NOTED + NOTE + NOTE, 1, 1),
+        (f"{NUMBERS}\n{ONE_TWO}{NOTE}", 1, 1),
+    ],
+)
+def test_notes_are_compared_where_they_are_shown_or_asked_for(console, text, plain, with_flag):
+    Path("t.md").write_text(text)
+    assert (console("test", "t.md").returncode, console("test", "--notes", "t.md").returncode) == (plain, with_flag)
+
+
+def test_update_adds_notes_only_when_asked(console):
+    Path("t.md").write_text(NOTED)
+    console("test", "--update", "t.md")
+    assert Path("t.md").read_text() == NOTED
+    console("test", "--update", "--notes", "t.md")
+    assert Path("t.md").read_text() == NOTED + NOTE
+
+
+def test_update_keeps_the_marks_of_a_table_that_matches_and_says_when_it_drops_them(console):
+    text = "nebula> RETURN uuid() AS id, 1 AS n\n+-+\n| id | n |\n+-+\n| <varies> | 1 |\n+-+\n"
+    Path("t.md").write_text(text)
+    console("test", "--update", "t.md")
+    assert Path("t.md").read_text() == text
+    Path("t.md").write_text(text.replace("1 AS", "2 AS"))
+    assert "mark again what <varies>" in console("test", "--update", "t.md").stdout
