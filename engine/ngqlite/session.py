@@ -5,12 +5,13 @@ import warnings
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import tzinfo
 from pathlib import Path
 from threading import TIMEOUT_MAX, Condition, get_ident
 from typing import TYPE_CHECKING, Any, Self
 
 from ngqlite.backend import Backend, Parameters
-from ngqlite.errors import SemanticError, UnsupportedError, WriteConflictError, suggestion
+from ngqlite.errors import ExecutionError, SemanticError, UnsupportedError, WriteConflictError, suggestion
 from ngqlite.result import Result, Stream
 from ngqlite.transfer import LoadOptions, LoadSummary, load
 
@@ -234,7 +235,7 @@ def connect(
     *,
     space: str | None = None,
     strict: bool | str = False,
-    timezone: str | None = None,
+    timezone: str | tzinfo | None = None,
     user: str = "root",
     password: str | None = None,
     read_only: bool = False,
@@ -259,8 +260,13 @@ def connect(
     else:
         from ngqlite.embedded import connect_embedded
 
+        path = None if target is None else _path("target", target)
+        if space is not None and path not in (None, ":memory:") and not os.path.exists(str(path)):
+            raise ExecutionError(
+                f"SpaceNotFound: SpaceName `{space}`. There is no database `{path}', and none was made."
+            )
         backend = connect_embedded(
-            None if target is None else _path("target", target),
+            path,
             strict=strict,
             timezone=timezone,
             user=user,

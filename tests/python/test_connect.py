@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+from datetime import timedelta, timezone
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -35,6 +37,18 @@ def test_a_session_starts_in_its_space(session, path):
     with pytest.raises(ngqlite.Error, match="SpaceNotFound"):
         ngqlite.connect(path, space="absent")
     assert len(session.execute("SHOW SESSIONS").rows) == 1
+
+
+def test_a_missing_file_is_not_created_for_a_space_that_it_cannot_have(path):
+    with pytest.raises(ngqlite.Error, match="There is no database"):
+        ngqlite.connect(path, space="s")
+    assert not path.exists()
+
+
+@pytest.mark.parametrize("zone", ["+09:00", ZoneInfo("Asia/Tokyo"), timezone(timedelta(hours=9))], ids=str)
+def test_a_time_zone_is_a_text_or_an_object_of_the_standard_library(zone):
+    with ngqlite.connect(timezone=zone) as session:
+        assert session.execute('RETURN datetime("2020-01-01T12:00").hour').rows == [(3,)]
 
 
 def test_memory_is_a_scratch_database_unless_a_file_has_that_name(tmp_path, monkeypatch):

@@ -91,6 +91,7 @@ def test_what_has_no_counterpart_is_refused(session):
         RECORDS,
         [RECORDS[0], (2, None, None)],
         [row for _, row in PANDAS.astype(object).where(PANDAS.notna(), None).iterrows()],
+        list(PANDAS.astype(object).where(PANDAS.notna(), None).itertuples()),
         PANDAS,
         PANDAS.set_index("id"),
         pl.DataFrame(COLUMNS),
@@ -103,6 +104,19 @@ def test_what_has_no_counterpart_is_refused(session):
 def test_mappings_and_frames_are_read_by_name(session, rows):
     assert session.execute_many(INSERT, NAMES, rows) == 2
     assert stored(session) == [(1, "ann", 2**63 - 1), (2, None, None)]
+
+
+def test_named_tuples_in_another_order_keep_it_but_not_in_silence(session):
+    rows = pd.DataFrame({"n": [1], "name": ["ann"], "id": [2]}).itertuples(index=False)
+    with pytest.warns(UserWarning, match="read in that order"):
+        session.execute_many(INSERT, NAMES, rows)
+    assert stored(session) == [(1, "ann", 2)]
+
+
+@pytest.mark.parametrize("table", [PANDAS, PANDAS.set_index("id"), pl.DataFrame(COLUMNS), pa.table(COLUMNS)])
+def test_a_table_parameter_is_a_list_of_maps(session, table):
+    result = session.execute("UNWIND $rows AS row RETURN row.id, row.name, row.n", {"rows": table})
+    assert result.rows == [(1, "ann", 2**63 - 1), (2, None, None)]
 
 
 def test_a_long_frame_is_read_whole_whatever_its_index(session):

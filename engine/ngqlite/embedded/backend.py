@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from datetime import tzinfo
 from pathlib import Path
 from threading import RLock
 from typing import Any
@@ -44,7 +45,7 @@ def connect_embedded(
     path: str | os.PathLike[str] | None,
     *,
     strict: bool | str = False,
-    timezone: str | None = None,
+    timezone: str | tzinfo | None = None,
     user: str = ROOT,
     password: str | None = None,
     read_only: bool = False,

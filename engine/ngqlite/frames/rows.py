@@ -1,18 +1,19 @@
 """The rows that `execute_many` is given, each as a sequence in the order of its parameters."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain
 from typing import Any
 
 from ngqlite.errors import RowError, SemanticError, suggestion
-from ngqlite.values.array_libraries import counterpart, library_of
+from ngqlite.values.array_libraries import counterpart, frame_columns
 
 # A frame becomes Python objects this many rows at a time.
 _SLICE_ROWS = 8192
 
 
 def rows_in_order(rows: Any, names: Sequence[str]) -> Iterator[Sequence[Any]]:
-    if (columns := _frame_columns(rows)) is not None:
+    if (columns := frame_columns(rows)) is not None:
         return _frame_rows([_named(columns, name) for name in names])
     if isinstance(rows, Mapping | str) or not isinstance(rows, Iterable):
         raise SemanticError(f"`rows' must be an iterable of rows, which this {type(rows).__name__} is not.")
@@ -42,10 +43,22 @@ def _each_in_order(rows: Iterable[Any], names: Sequence[str]) -> Iterator[Sequen
             except KeyError as missing:
                 name = str(missing.args[0])
                 raise _refusal(number, f"The row has no `{name}'.{suggestion(name, map(str, row))}") from None
-        elif isinstance(row, str | bytes | bytearray | Set) or _frame_columns(row) is not None:
+        elif isinstance(row, tuple) and set(names) <= set(getattr(row, "_fields", ())):
+            yield _from_named_tuple(row, names, is_first=number == 0)
+        elif isinstance(row, str | bytes | bytearray | Set) or frame_columns(row) is not None:
             raise _refusal(number, f"A row must be a sequence or a mapping of values, not a {type(row).__name__}.")
         else:
             yield row
+
+
+def _from_named_tuple(row: Any, names: Sequence[str], *, is_first: bool) -> Sequence[Any]:
+    """With a field to spare, as from pandas' `itertuples`, it is read by name. Otherwise it is a sequence like any."""
+    if len(row) > len(names):
+        return [getattr(row, name) for name in names]
+    if is_first and row._fields != tuple(names):
+        order = f"The rows' fields {row._fields} are read in that order, as the parameters {tuple(names)}."
+        warnings.warn(f"{order} Pass `row._asdict()' to match them by name.", stacklevel=1)
+    return tuple(row)
 
 
 def _has_labels(row: Any, names: Sequence[str]) -> bool:
@@ -57,21 +70,6 @@ def _refusal(number: int, message: str) -> RowError:
     error = RowError(message)
     error.row = number
     return error
-
-
-def _frame_columns(frame: Any) -> list[tuple[object, Any]] | None:
-    """The name and values of each column; None if it is no frame. The named levels of a pandas index count."""
-    match library_of(frame.__class__):
-        case "pandas" if hasattr(frame, "columns"):
-            levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-            index = [(name, frame.index.get_level_values(name).array) for name in levels]
-            return [(name, column.array) for name, column in frame.items()] + index
-        case "polars" if hasattr(frame, "collect_schema"):
-            return [(column.name, column) for column in frame.lazy().collect().get_columns()]
-        case "pyarrow" if hasattr(frame, "schema"):
-            table = frame.read_all() if hasattr(frame, "read_all") else frame
-            return list(zip(table.schema.names, table.columns, strict=True))
-    return None
 
 
 def _named(columns: list[tuple[object, Any]], name: str) -> Any:

@@ -40,6 +40,21 @@ def counterpart(obj: Any) -> Any:
     return obj
 
 
+def frame_columns(frame: Any) -> list[tuple[object, Any]] | None:
+    """The name and values of each column; None if it is no frame. The named levels of a pandas index count."""
+    match library_of(frame.__class__):
+        case "pandas" if hasattr(frame, "columns"):
+            levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+            index = [(name, frame.index.get_level_values(name).array) for name in levels]
+            return [(name, column.array) for name, column in frame.items()] + index
+        case "polars" if hasattr(frame, "collect_schema"):
+            return [(column.name, column) for column in frame.lazy().collect().get_columns()]
+        case "pyarrow" if hasattr(frame, "schema"):
+            table = frame.read_all() if hasattr(frame, "read_all") else frame
+            return list(zip(table.schema.names, table.columns, strict=True))
+    return None
+
+
 def _from_numpy(obj: Any, numpy: Any) -> Any:
     if isinstance(obj, numpy.datetime64 | numpy.timedelta64):
         return None if numpy.isnat(obj) else _temporal(obj, numpy)

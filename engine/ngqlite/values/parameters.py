@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from ngqlite.errors import SemanticError
-from ngqlite.values.array_libraries import counterpart
+from ngqlite.values.array_libraries import counterpart, frame_columns
 from ngqlite.values.comparison import ValueSet, sort_key
 from ngqlite.values.geography import Geography
 from ngqlite.values.limits import MAX_NESTING
@@ -21,7 +21,7 @@ _UNCHANGED = frozenset((type(None), bool, float, Special, Geography))
 def from_python(obj: Any, depth: int = 0) -> Value:
     """A copy of `obj` as a value. Times with a zone are moved to UTC."""
     kind = type(obj)
-    if kind is int and INT64_MIN <= obj <= INT64_MAX or kind is str and obj.isascii() or kind in _UNCHANGED:
+    if (kind is int and INT64_MIN <= obj <= INT64_MAX) or (kind is str and obj.isascii()) or kind in _UNCHANGED:
         return obj
     if depth >= MAX_NESTING:
         raise SemanticError(f"A parameter is nested more than {MAX_NESTING} levels deep, or holds itself.")
@@ -35,9 +35,20 @@ def from_python(obj: Any, depth: int = 0) -> Value:
         return ValueSet(items if kind is ValueSet else sorted(items, key=sort_key))
     if isinstance(obj, Vertex | Edge | Path):
         return _graph_value(obj, depth + 1)
+    if (columns := frame_columns(obj)) is not None:
+        return _records(columns, depth)
     if (plain := counterpart(obj)) is not obj:
         return from_python(plain, depth)
     return _scalar(obj)
+
+
+def _records(columns: list[tuple[object, Any]], depth: int) -> list[Value]:
+    """A table is a list with a map for each row, which is what UNWIND takes."""
+    names = [_key(name) for name, _ in columns]
+    if len(set(names)) < len(names):
+        raise SemanticError("A table parameter has several columns of one name.")
+    cells = [from_python(values, depth + 1) for _, values in columns]
+    return [dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
 def _key(key: object) -> str:
