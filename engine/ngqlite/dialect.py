@@ -241,5 +241,6 @@ PASSWORD_CHANGED_BY_ANYONE = Quirk(
     released_only=True,
 )
 
+# Gathered from the names above, so that none can be left out of the docs or the tests.
 EXTENSIONS: Final = {name: entry for name, entry in globals().items() if isinstance(entry, Extension)}
 QUIRKS: Final = {name: entry for name, entry in globals().items() if isinstance(entry, Quirk)}

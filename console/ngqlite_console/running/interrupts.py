@@ -106,6 +106,7 @@ class _Canceller(threading.Thread):
 
 
 def _inside_session(frame: FrameType | None) -> bool:
+    """Whether a method of `Session` is among the frames that the signal interrupted."""
     while frame is not None and frame.f_globals.get("__name__") != Session.__module__:
         frame = frame.f_back
     return frame is not None

@@ -190,7 +190,8 @@ class _Extreme:
             self.best = value
         else:
             key, best_key = sort_key(value), sort_key(best)
-            if beats(repr(value), repr(best)) if key == best_key else beats(key, best_key):
+            is_tie = key == best_key
+            if beats(key, best_key) or (is_tie and beats(repr(value), repr(best))):
                 self.best = value
 
     def add_all(self, values: Sequence[Value]) -> None:
@@ -201,7 +202,7 @@ class _Extreme:
             values = [choose(values)]
         elif kind is float and not math.isnan(sum(values)):
             best = choose(values)
-            values = [best] if best else [value for value in values if value == 0]
+            values = [best] if best != 0 else [value for value in values if value == 0]
         elif kind is str:
             values = [choose(values, key=sort_key)]
         for value in values:

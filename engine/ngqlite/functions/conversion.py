@@ -103,7 +103,9 @@ def _json_map(document: dict[str, Any], levels: int) -> dict[str, Value]:
     """Raises ValueError for what JSON can say and a value cannot: huge integers and lone surrogates."""
     entries: dict[str, Value] = {}
     for key, item in document.items():
-        to_bytes(key + item if type(item) is str else key)
+        to_bytes(key)
+        if type(item) is str:
+            to_bytes(item)
         if type(item) is int and checked_int(item) != item:
             raise ValueError(item)
         if type(item) is dict and levels > 1:
@@ -122,7 +124,7 @@ def _json_map(document: dict[str, Any], levels: int) -> dict[str, Value]:
 def signed_hash(value: Value) -> Value:
     try:
         unsigned = _hash(value)
-    except KeyError:
+    except KeyError:  # It is, or holds, a value of a type that has no hash.
         return BAD_TYPE
     return unsigned - 2**64 if unsigned >> 63 else unsigned
 
@@ -141,10 +143,10 @@ def _list_hash(items: list[Value]) -> int:
 
 
 def _datetime_hash(moment: DateTime) -> int:
-    return sum(
-        (field & 0xFFFF if not shift else field) << shift
-        for field, shift in zip(moment.fields(), (0, 16, 20, 25, 30, 36, 42), strict=True)
-    )
+    """NebulaGraph packs the fields into one word, and takes that for the hash."""
+    date = (moment.year & 0xFFFF) | moment.month << 16 | moment.day << 20
+    time = moment.hour << 25 | moment.minute << 30 | moment.second << 36 | moment.microsecond << 42
+    return date | time
 
 
 def _fnv(data: bytes) -> int:

@@ -82,7 +82,8 @@ def _end_as_followed(value: Value, end: int) -> Value:
     if type(value) is list and value:
         value = value[end]
     if type(value) is Edge:
-        return ((value.src, value.dst) if value.type_id >= 0 else (value.dst, value.src))[end]
+        ends = (value.src, value.dst) if value.type_id >= 0 else (value.dst, value.src)
+        return ends[end]
     return value.vid if type(value) is Vertex else BAD_TYPE
 
 

@@ -86,7 +86,9 @@ def power(x: float, y: float) -> Value:
     if isinstance(x, int) and isinstance(y, int):
         if (abs(x) > 1 and y > 63) or (x == 0 and y < 0):
             return ERR_OVERFLOW
-        return 0 if abs(x) > 1 and y < 0 else checked_int(x ** abs(y))
+        if abs(x) > 1 and y < 0:
+            return 0  # a fraction, of which an int keeps nothing
+        return checked_int(x ** abs(y))  # For 1 and -1, the sign of y makes no difference.
     try:
         return math.pow(x, y)
     except (OverflowError, ValueError):
@@ -121,10 +123,11 @@ def rounded(x: float, digits: int = 0, mode: str = "half_up") -> Value:
         return BAD_TYPE
     scale = 10.0 ** min(abs(digits), 308)
     scaled = abs(x) * scale if digits >= 0 else abs(x) / scale
-    if not scaled < 2**53:
+    if math.isnan(scaled) or scaled >= 2**53:  # No float this large has a fraction.
         return float(x)
     fraction, whole = math.modf(scaled)
-    whole += goes_away(whole, fraction, x < 0)
+    if goes_away(whole, fraction, x < 0):
+        whole += 1
     return math.copysign(whole / scale if digits >= 0 else whole * scale, x)
 
 
@@ -169,7 +172,7 @@ def _random_int(bits: int, bounds: tuple[int, ...]) -> Value:
 
     if not bounds:
         return randrange(-(2 ** (bits - 1)), 2 ** (bits - 1))
-    low, high = (0, *bounds)[-2:]
+    low, high = bounds if len(bounds) == 2 else (0, bounds[0])
     if not 0 <= low <= high < 2**bits:
         return BAD_DATA
     return randrange(low, high) if low < high else 0

@@ -30,9 +30,12 @@ class Signature(NamedTuple):
         return cls(tuple(map(_parameter_types, names)), parameters.endswith("..."), Type[result.upper()])
 
     def accepts(self, types: Sequence[Type]) -> bool:
-        extra = len(types) - len(self.parameters)
-        parameters = self.parameters + self.parameters[-1:] * extra if self.repeats else self.parameters
-        return len(parameters) == len(types) and all(t in allowed for t, allowed in zip(types, parameters, strict=True))
+        parameters = list(self.parameters)
+        while self.repeats and len(parameters) < len(types):
+            parameters.append(parameters[-1])
+        if len(parameters) != len(types):
+            return False
+        return all(given in allowed for given, allowed in zip(types, parameters, strict=True))
 
 
 def _parameter_types(names: str) -> frozenset[Type]:
@@ -65,7 +68,7 @@ class Function:
         self.help = help
         self.example = example
         self.aliases = aliases
-        self.topic = body.__module__.rpartition(".")[2].partition("_")[0]
+        self.topic = body.__module__.removeprefix("ngqlite.functions.")
         self._declared = signatures
         self._body = body
         self._pure_from = pure_from
@@ -81,7 +84,7 @@ class Function:
         if settings not in self._variants:
             variant = copy(self)
             variant._settings = settings
-            vars(variant).pop("call", None)
+            vars(variant).pop("call", None)  # The copy must not keep a `call` that was cached for other settings.
             self._variants.setdefault(settings, variant)
         return self._variants[settings]
 

@@ -213,7 +213,12 @@ def md5(text: str) -> str:
 
 
 @function(
-    "score()", "-> float", help="The relevance of a full-text match. Not supported.", example="score()", pure_from=None
+    "score()",
+    "-> float",
+    help="The relevance of a full-text match, in the YIELD of a LOOKUP with ES_QUERY.",
+    example="score()",
+    pure_from=None,
 )
 def score() -> float:
-    raise UnsupportedError("score() belongs to full-text search, which needs Elasticsearch and is not supported.")
+    """Where it has a meaning, the binder replaces the call."""
+    raise UnsupportedError("score() is not supported outside the YIELD of a LOOKUP with ES_QUERY.")

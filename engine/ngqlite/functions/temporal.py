@@ -65,9 +65,9 @@ def time(settings: Settings, source: Value = None) -> Value:
 )
 def datetime(settings: Settings, source: Value = None) -> Value:
     if type(source) is int:
-        return (
-            DateTime.from_microseconds(source * MICROSECONDS_PER_SECOND) if 0 <= source <= MAX_TIMESTAMP else BAD_DATA
-        )
+        if not 0 <= source <= MAX_TIMESTAMP:
+            return BAD_DATA
+        return DateTime.from_microseconds(source * MICROSECONDS_PER_SECOND)
     return _this_moment() if source is None else _read(DateTime, source, settings)
 
 

@@ -136,7 +136,7 @@ def _to_collection(declared: PropertyType, value: Value) -> Value:
     items = list(value)
     if declared.of is not None:
         for item in items:
-            if item is None or type(item) is bool and declared.of.name != "bool":
+            if item is None or (type(item) is bool and declared.of.name != "bool"):
                 raise _wrong_type(declared.of, item)
         items = list(map(coercer(declared.of, False), items))
     return items if declared.name == "list" else ValueSet(items)

@@ -7,6 +7,7 @@ are three values, and NULL is itself. `sort_key` extends the order to all values
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Set
+from math import isnan
 from typing import Any
 
 from ngqlite.values.geography import Geography
@@ -57,7 +58,7 @@ class ValueSet(Set[Value]):
 
 _IDENTITIES: dict[type, Callable[[Any], Hashable]] = {
     bool: lambda flag: (bool, flag),
-    float: lambda number: (float, number if number == number else None),
+    float: lambda number: (float, None if isnan(number) else number),
     list: lambda items: (list, row_key(items)),
     dict: lambda entries: (dict, frozenset([(name, identity_key(item)) for name, item in entries.items()])),
     ValueSet: lambda items: (ValueSet, frozenset(items._items)),
@@ -90,7 +91,7 @@ def row_key(row: Sequence[Value]) -> tuple[Hashable, ...]:
 _SORT_KEYS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     bool: lambda flag: (1, flag),
     int: lambda number: (2, number),
-    float: lambda number: (2, number) if number == number else (3,),
+    float: lambda number: (3,) if isnan(number) else (2, number),
     # Latin-1 has one character for each byte.
     str: lambda text: (4, text if text.isascii() else to_bytes(text).decode("latin-1")),
     Date: lambda date: (5, date.fields()),

@@ -11,11 +11,12 @@ def murmur_hash(data: bytes) -> int:
     """MurmurHash64A, unsigned."""
     length = len(data)
     state = _SEED ^ (length * _MULTIPLIER & MASK)
-    if length >= 8:
-        for word in unpack_from("<Q" if length < 16 else f"<{length >> 3}Q", data):
+    words = length // 8
+    if words:
+        for word in unpack_from("<Q" if words == 1 else f"<{words}Q", data):
             word = word * _MULTIPLIER & MASK
             state = (state ^ (word ^ word >> 47) * _MULTIPLIER) * _MULTIPLIER & MASK
-    if length & 7:
-        state = (state ^ int.from_bytes(data[length & -8 :], "little")) * _MULTIPLIER & MASK
+    if tail := data[8 * words :]:
+        state = (state ^ int.from_bytes(tail, "little")) * _MULTIPLIER & MASK
     state = (state ^ state >> 47) * _MULTIPLIER & MASK
     return state ^ state >> 47

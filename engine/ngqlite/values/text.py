@@ -45,7 +45,7 @@ def _mantissa(digits: str) -> str:
 
 def _float_text(number: float) -> str:
     if not math.isfinite(number):
-        return "NaN" if math.isnan(number) else "+Inf" if number > 0 else "-Inf"
+        return {math.inf: "+Inf", -math.inf: "-Inf"}.get(number, "NaN")
     if abs(number) < 1e6:
         return repr(number)
     sign, digits, power = _shortest_digits(number)
@@ -90,7 +90,7 @@ def to_text(value: Value) -> str:
 
 
 _ESCAPES = {code: f"\\u{code:04x}" for code in (*range(32), *range(0x7F, 0xA1), 0x2028, 0x2029, 0xFEFF)}
-_ESCAPES |= {ord(raw): f"\\{letter}" for raw, letter in zip('\\"\n\t\r', '\\"ntr', strict=True)}
+_ESCAPES |= str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n", "\t": r"\t", "\r": r"\r"})
 
 
 def _escaped(text: str) -> str:
@@ -101,12 +101,13 @@ def _escaped(text: str) -> str:
 def _stray_byte(found: re.Match[str]) -> str:
     """Only an octal escape gives one byte. A digit after it would be read as part of it, so that is escaped too."""
     byte, digit = found.groups()
-    return f"\\{ord(byte) - 0xDC00:o}" + (digit and f"\\u{ord(digit):04x}")
+    octal = f"\\{to_bytes(byte)[0]:o}"
+    return f"{octal}\\u{ord(digit):04x}" if digit else octal
 
 
 def _float_literal(number: float) -> str:
     if not math.isfinite(number):
-        return "(0.0/0.0)" if math.isnan(number) else "(1.0/0.0)" if number > 0 else "(-1.0/0.0)"
+        return {math.inf: "(1.0/0.0)", -math.inf: "(-1.0/0.0)"}.get(number, "(0.0/0.0)")
     return repr(number)
 
 
@@ -162,12 +163,14 @@ def to_literal(value: Value) -> str:
 def _float_string(number: float) -> str:
     """As JavaScript writes numbers, but with a capital E."""
     if not math.isfinite(number):
-        return "NaN" if math.isnan(number) else "Infinity" if number > 0 else "-Infinity"
+        return {math.inf: "Infinity", -math.inf: "-Infinity"}.get(number, "NaN")
     if 1e-4 <= abs(number) < 1e16 or number == 0:
         return repr(number).removesuffix(".0")
     sign, digits, power = _shortest_digits(number)
-    if -6 <= power < 21:
-        return sign + (digits.ljust(power + 1, "0") if power > 0 else f"0.{'0' * (-power - 1)}{digits}")
+    if 0 < power < 21:
+        return sign + digits.ljust(power + 1, "0")
+    if -6 <= power < 0:
+        return f"{sign}0.{'0' * (-power - 1)}{digits}"
     return f"{sign}{_mantissa(digits)}E{power}"
 
 

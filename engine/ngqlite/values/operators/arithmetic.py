@@ -54,10 +54,13 @@ def add(a: Value, b: Value) -> Value:
         check_text(len(a) + len(b))
         return mended(a + b)
     if (left is list or right is list) and not is_missing(a) and not is_missing(b):
-        a, b = a if left is list else [a], b if right is list else [b]
+        a = a if left is list else [a]
+        b = b if right is list else [b]
         check_items(len(a) + len(b))
         return a + b
-    return _moved(b, a, 1) if left is int and right is Date else _moved(a, b, 1)
+    if left is int and right is Date:
+        a, b = b, a
+    return _moved(a, b, sign=1)
 
 
 def subtract(a: Value, b: Value) -> Value:
@@ -69,7 +72,7 @@ def subtract(a: Value, b: Value) -> Value:
         return a - b
     if left is Date and right is Date:
         return a.to_days() - b.to_days()
-    return _moved(a, b, -1)
+    return _moved(a, b, sign=-1)
 
 
 def multiply(a: Value, b: Value) -> Value:
@@ -84,7 +87,7 @@ def divide(a: Value, b: Value) -> Value:
     if type(a) is int and type(b) is int:
         return checked_int(_towards_zero(a, b)) if b else DIV_BY_ZERO
     if type(a) in NUMBERS and type(b) in NUMBERS:
-        return a / b if b else a * math.copysign(math.inf, b)
+        return a / b if b else a * math.copysign(math.inf, b)  # Python would raise on zero.
     return _undefined(a, b)
 
 
@@ -103,7 +106,7 @@ def negate(a: Value) -> Value:
     if type(a) is int:
         return checked_int(-a)
     if type(a) is Duration:
-        return _moved(Duration(), a, -1)
+        return _moved(Duration(), a, sign=-1)
     return -a if type(a) is float else _undefined(a, a)
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import cache
 
 from ngqlite.values.comparison import ValueSet
 from ngqlite.values.model import BAD_TYPE, ERR_OVERFLOW, INT64_MAX, INT64_MIN, Value, checked_int, is_missing
@@ -54,12 +55,16 @@ _CASTS: dict[Type, Callable[[Value], Value]] = {
     Type.STRING: to_string,
     Type.SET: to_set,
 }
-_TARGETS: dict[str, Type] = {}
+
+
+@cache
+def _type_named(type_name: str) -> Type:
+    return PropertyType(type_name).value_type
 
 
 def cast(type_name: str, value: Value) -> Value:
     """`(type_name)value`. Widths are not applied: `(int8)300` is 300."""
-    target = _TARGETS.get(type_name) or _TARGETS.setdefault(type_name, PropertyType(type_name).value_type)
+    target = _type_named(type_name)
     convert = _CASTS.get(target)
     if convert is not None:
         return convert(value)

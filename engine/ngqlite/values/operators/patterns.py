@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import regex
 
 _MAX_PATTERN_STATES = 100_000
+# An escape, a class in brackets, a counted repeat, or any one character.
+_TOKEN = r"\\.|\[\^?(?:\\.|[^]\\])*+\]|\{(?P<times>\d{1,18})(?:,\d*)?\}|."
 
 
 @lru_cache(maxsize=256)
@@ -32,20 +34,21 @@ def _compiled(pattern: str) -> "regex.Pattern[str] | None":
 
 def _unrolled_size(pattern: str) -> int:
     """About how many states compiling will take: it writes out each counted repeat, and cannot be interrupted."""
-    sizes, last = [0], 0
-    for token in re.finditer(
-        r"\\.|\[\^?(?:\\.|[^]\\])*+\]|\{(\d{1,18})(?:,\d*)?\}|.", pattern[: _MAX_PATTERN_STATES + 1], re.S
-    ):
+    open_groups = [0]  # the size so far of the whole pattern, and of each group that has not been closed
+    last_item = 0  # the size of what a repeat would apply to
+    for token in re.finditer(_TOKEN, pattern[: _MAX_PATTERN_STATES + 1], re.DOTALL):
         if token[0] == "(":
-            sizes.append(1)
+            open_groups.append(1)
             continue
-        if token[1]:
-            sizes[-1] -= last
-            last = min(last * max(int(token[1]), 1), _MAX_PATTERN_STATES + 1)
+        if token["times"]:
+            open_groups[-1] -= last_item  # It is counted again below, with its repeats.
+            last_item = min(last_item * max(int(token["times"]), 1), _MAX_PATTERN_STATES + 1)
+        elif token[0] == ")" and len(open_groups) > 1:
+            last_item = open_groups.pop()
         else:
-            last = sizes.pop() if token[0] == ")" and len(sizes) > 1 else 1
-        sizes[-1] += last
-    return max(sum(sizes), len(pattern))
+            last_item = 1
+        open_groups[-1] += last_item
+    return max(sum(open_groups), len(pattern))
 
 
 def _too_slow(pattern: str) -> LimitError:

@@ -52,7 +52,10 @@ def logical_xor(a: Value, b: Value) -> Value:
     a, b = truth(a), truth(b)
     if type(a) is bool and type(b) is bool:
         return a is not b
-    return a if is_bad(a) else b if is_bad(b) else _unknown(a, b)
+    for operand in (a, b):
+        if is_bad(operand):
+            return operand
+    return _unknown(a, b)
 
 
 def _unknown(a: Value, b: Value) -> Value:

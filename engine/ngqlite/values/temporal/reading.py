@@ -61,12 +61,12 @@ def duration_of(months: int, microseconds: int) -> Value:
 
 
 def duration_from_map(entries: dict[str, Value]) -> Value:
-    if any(
-        type(n) is not int or unit not in _MONTHS_IN and unit not in _MICROSECONDS_IN for unit, n in entries.items()
-    ):
+    units = _MONTHS_IN.keys() | _MICROSECONDS_IN.keys()
+    if any(unit not in units or type(count) is not int for unit, count in entries.items()):
         return BAD_DATA
     months = sum(count * _MONTHS_IN.get(unit, 0) for unit, count in entries.items())
-    return duration_of(months, sum(count * _MICROSECONDS_IN.get(unit, 0) for unit, count in entries.items()))
+    microseconds = sum(count * _MICROSECONDS_IN.get(unit, 0) for unit, count in entries.items())
+    return duration_of(months, microseconds)
 
 
 def moment_from_map(kind: Moment, entries: dict[str, Value], zone: TimeZone = UTC) -> Value:
@@ -100,7 +100,9 @@ def moment_from_text(kind: Moment, text: str, zone: TimeZone = UTC, *, daylight_
     date = Date(*[int(parts.get(name, default)) for name, default in _DATE_FIELDS.items()])
     microsecond = int(parts.get("fraction", "")[:6].ljust(6, "0"))
     time = Time(int(parts.get("hour", 0)), int(parts.get("minute", 0)), int(parts.get("second", 0)), microsecond)
-    moment = date if kind is Date else time if kind is Time else DateTime.combine(date, time)
+    moment: Date | Time | DateTime = date
+    if kind is not Date:
+        moment = time if kind is Time else DateTime.combine(date, time)
     if not is_valid(moment):
         return BAD_DATA
     if "zone" in parts:

@@ -47,6 +47,7 @@ class Envelope(NamedTuple):
             return payload
         header = b""
         if self.transport is Transport.HEADER:
+            # One word follows: the protocol, a count of no transforms, and padding.
             header = _HEADER_START.pack(_HEADER_MAGIC, 0, self.sequence, 1) + bytes((self.protocol, 0, 0, 0))
         return (len(header) + len(payload)).to_bytes(4) + header + payload
 

@@ -22,6 +22,7 @@ from ngqlite.values import (
     ValueSet,
     Vertex,
     to_text,
+    type_of,
 )
 from ngqlite.wire.protocol.responses import Outcome, output_variable
 from ngqlite.wire.protocol.values import edge_type_number
@@ -72,7 +73,7 @@ def _content(value: Value) -> Json:
 def _meta(value: Value) -> Json:
     match value:
         case Date() | Time() | DateTime() | Duration():
-            return {"type": type(value).__name__.lower()}
+            return {"type": type_of(value).name.lower()}
         case list() | ValueSet():
             return [_meta(item) for item in value]
         case dict():

@@ -93,7 +93,8 @@ class MessageReader:
         if depth >= MAX_DEPTH:
             raise NestingError
         if kind == TType.STRUCT:
-            return self._struct(spec and spec[0], depth + 1)
+            struct_type = None if spec is None else spec[0]
+            return self._struct(struct_type, depth + 1)
         if kind in (TType.LIST, TType.SET):
             return self._list(spec, depth + 1)
         if kind == TType.MAP:
@@ -110,10 +111,11 @@ class MessageReader:
             if kind == TType.STOP:
                 break
             field = fields[number] if 0 <= number < len(fields) else None
-            if field and field[1] == kind:
-                found[field[2]] = self._read(kind, field[3], depth)
-            else:
-                self._read(kind, None, depth)
+            match field:
+                case (_, declared_kind, name, spec, *_) if declared_kind == kind:
+                    found[name] = self._read(kind, spec, depth)
+                case _:  # Thrift's rule for a field that is unknown, or of another type, is to skip it.
+                    self._read(kind, None, depth)
             protocol.readFieldEnd()
         protocol.readStructEnd()
         return _build(struct_type, found) if struct_type else None
@@ -129,8 +131,8 @@ class MessageReader:
 
     def _map(self, spec: Any, depth: int) -> dict[Any, Any]:
         key_kind, value_kind, size = self._protocol.readMapBegin()
-        _check_container(size, not spec or (key_kind, value_kind) == (spec[0], spec[2]))
-        key_spec, value_spec = (spec[1], spec[3]) if spec else (None, None)
+        expected_key, key_spec, expected_value, value_spec = spec or (key_kind, None, value_kind, None)
+        _check_container(size, (key_kind, value_kind) == (expected_key, expected_value))
         pairs = [
             (self._read(key_kind, key_spec, depth), self._read(value_kind, value_spec, depth)) for _ in range(size)
         ]
