@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterable
+from functools import lru_cache
 from math import log
 
 MAX_FUZZY_WORDS = 50
@@ -40,6 +41,7 @@ def edit_distance(first: str, second: str) -> int:
     return last[-1]
 
 
+@lru_cache(maxsize=64)  # Texts of one length mostly share a score.
 def reported(score: float) -> float:
     """Elasticsearch gives a score as a 32-bit float, in the fewest digits that tell it from its neighbours."""
     narrow = struct.pack("f", min(score, _LARGEST_FLOAT32))

@@ -8,7 +8,7 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from heapq import nlargest
 from itertools import chain
-from math import log
+from math import exp, log, log1p
 from typing import Any, NamedTuple
 
 from ngqlite.catalog.model import FullTextIndex, Property, Schema
@@ -23,6 +23,8 @@ from ngqlite.values.operators.patterns import matches
 Scores = dict[int, float]
 
 _NO_LIMIT = -1
+# In FTS5's `bm25`: k1 + 1, and the rarity of a word that half of the rows have, or more.
+_SATURATION, _LEAST_RARITY = 2.2, 1e-6
 _AFTER_EVERY_CHARACTER = "\U0010ffff"
 
 
@@ -103,7 +105,7 @@ class Searcher:
     def _leaf_scores(self, query: Leaf, field: "_Field", wanted: _Wanted) -> Scores:
         match query:
             case Words(_, [word]):
-                return field.bm25((word,), wanted)
+                return field.bm25((word,), wanted) if wanted.best == _NO_LIMIT else field.best(word, wanted.best)
             case Words(_, words):
                 return _summed(field.bm25((word,), _Wanted(among=wanted.among)) for word in words)
             case Phrase(_, words):
@@ -141,6 +143,20 @@ class _Field:
             return {}
         weight = sum(rarity(*self.counts((word,))) for word in phrase)
         return self._weighed(phrase, weight / _fts5_rarity(rows, matching), wanted)
+
+    def best(self, word: str, count: int) -> Scores:
+        """The highest of `bm25`, without the two searches that count rows.
+
+        Under a huge weight a word saturates, so its score tells FTS5's rarity r. Lucene's is log(1 + e^r).
+        """
+        scores = f"-bm25({self._table}) AS score, -bm25({self._table}, 1e100)"
+        sql = f"SELECT rowid, {scores} {self._matching} ORDER BY score DESC, rowid LIMIT :best"
+        rows = list(_rows(self._reader, sql, {"phrase": _quoted((word,)), "best": count}))
+        if not rows:
+            return {}
+        fts5_rarity = rows[0][2] / _SATURATION
+        weight = log1p(exp(fts5_rarity)) if fts5_rarity > 2 * _LEAST_RARITY else rarity(*self.counts((word,)))
+        return {doc: score * weight / fts5_rarity for doc, score, _ in rows}
 
     def fuzzy(self, word: str, edits: int) -> Scores:
         """All the similar words count as equally rare. Otherwise a misspelling would outrank the word itself."""
@@ -208,19 +224,19 @@ def _quoted(phrase: tuple[str, ...]) -> str:
 def _fts5_rarity(rows: int, matching: int) -> float:
     """As FTS5's `bm25` has it."""
     value = log((rows - matching + 0.5) / (matching + 0.5))
-    return value if value > 0 else 1e-6
+    return value if value > 0 else _LEAST_RARITY
 
 
-def _summed(parts: Iterable[Scores]) -> Scores:
-    total: Scores = {}
+def _summed(parts: Iterator[Scores]) -> Scores:
+    total = next(parts, {})
     for part in parts:
         sums = {doc: total[doc] + part[doc] for doc in total.keys() & part.keys()}
         total = _merged(total, part, sums)
     return total
 
 
-def _highest(parts: Iterable[Scores]) -> Scores:
-    total: Scores = {}
+def _highest(parts: Iterator[Scores]) -> Scores:
+    total = next(parts, {})
     for part in parts:
         highest = {doc: max(total[doc], part[doc]) for doc in total.keys() & part.keys()}
         total = _merged(total, part, highest)
@@ -238,6 +254,7 @@ def _merged(first: Scores, second: Scores, of_both: Scores) -> Scores:
 def _ranked(scores: Scores, count: int) -> list[int]:
     if not scores or not count:
         return []
-    lowest = nlargest(count, scores.values())[-1]
-    candidates = sorted(doc for doc, score in scores.items() if score >= lowest)
-    return sorted(candidates, key=scores.__getitem__, reverse=True)[:count]
+    if len(scores) > count:
+        lowest = nlargest(count, scores.values())[-1]
+        scores = {doc: score for doc, score in scores.items() if score >= lowest}
+    return sorted(sorted(scores), key=scores.__getitem__, reverse=True)[:count]

@@ -41,7 +41,10 @@ def creation(schema: Schema, index: FullTextIndex) -> Iterator[str]:
     key = ", ".join(primary_key(schema))
     yield f"INSERT INTO {documents_table(index)}({key}) SELECT {key} FROM {table_name(schema)} ORDER BY {key}"
     for prop in _properties(schema, index):
-        yield f"INSERT INTO {words_table(index, prop)}(rowid, words) {_expected_words(schema, index, prop)}"
+        words = words_table(index, prop)
+        yield f"INSERT INTO {words}(rowid, words) {_expected_words(schema, index, prop)}"
+        # A search looks into each of FTS5's segments, so merge them.
+        yield f"INSERT INTO {words}({words}) VALUES ('optimize')"
 
 
 def removal(schema: Schema, index: FullTextIndex) -> Iterator[str]:
