@@ -1,6 +1,7 @@
 """Full-text search against bare FTS5, on one short document for each edge of the graph.
 
-The words follow Zipf's law. Bare FTS5 has one table, and gives the ten best rowids by its own BM25.
+The words follow Zipf's law. Bare FTS5 has one table, merged into one segment as ours is.
+It gives the ten best rowids by its own BM25.
 """
 
 from collections.abc import Iterator
@@ -73,6 +74,7 @@ def _index_bare(bare: apsw.Connection, documents: list[str]) -> float:
     with bare:
         bare.execute("CREATE VIRTUAL TABLE page USING fts5(body)")
         bare.executemany("INSERT INTO page(rowid, body) VALUES (?, ?)", enumerate(documents))
+        bare.execute("INSERT INTO page(page) VALUES ('optimize')")
     return perf_counter() - started
 
 

@@ -4,6 +4,7 @@ import pytest
 
 SCHEMA = """CREATE TAG indexed(n int, s string); CREATE TAG INDEX by_n ON indexed(n);
     CREATE TAG shrunk(gone int, kept int); ALTER TAG shrunk DROP (gone);
+    CREATE TAG worded(s string); CREATE FULLTEXT TAG INDEX words ON worded(s); CREATE USER IF NOT EXISTS roleless;
     CREATE TAG exact(n int8 NOT NULL); INSERT VERTEX exact(n) VALUES "a":(1)"""
 SENTENCES = [
     ("DESCRIBE TAG nope", "TagNotFound: Tag not existed!"),
@@ -21,12 +22,14 @@ SENTENCES = [
     ("FETCH PROP ON nope 'a' -> 'b' YIELD edge AS e", "EdgeNotFound: EdgeName `nope`"),
     ("DROP TAG indexed", "Related index exists, please drop index first"),
     ("ALTER TAG indexed DROP (n)", "Related index exists, please drop index first"),
+    ("DROP TAG worded", "Related fulltext index exists, please drop it first"),
     ("ALTER TAG shrunk ADD (gone int)", "Schema exisited before!"),
     ("ALTER TAG t DROP (nope)", "Tag prop not existed!"),
     ("ALTER EDGE e CHANGE (nope int)", "Edge prop not existed!"),
     ("CREATE TAG INDEX long ON t(s(257))", "Unsupported!"),
     ("CREATE EDGE t()", "Schema with same name exists"),
     ("CREATE TAG t()", "Existed!"),
+    ("REVOKE GUEST ON $space FROM roleless", "Role not existed!"),
     ("DROP USER nope", "User not existed!"),
     ("UPDATE VERTEX ON t 'nope' SET n = 1", "Storage Error: Vertex or edge not found."),
     ("UPDATE VERTEX ON exact 'a' SET n = 'x'", "Storage Error: Invalid data, may be wrong value type."),
@@ -58,7 +61,10 @@ def test_errors_start_with_the_whole_sentence(client, remote, space):
     session = client.authenticate("root", "nebula").session_id
     assert client.execute(session, "SHOW TAGS").error_msg.startswith(b"SemanticError: Space was not chosen.")
     client.execute(session, f"USE {space}")
-    messages = {text: (client.execute(session, text).error_msg or b"").decode() for text, _ in SENTENCES}
+    messages = {
+        text: (client.execute(session, text.replace("$space", space)).error_msg or b"").decode()
+        for text, _ in SENTENCES
+    }
     client.signout(session)
     assert [(text, messages[text]) for text, sentence in SENTENCES if not messages[text].startswith(sentence)] == []
 
