@@ -4,7 +4,8 @@ import os
 from random import Random
 
 SEED = int(os.environ.get("NGQLITE_SEED", 1))
-KILLS = int(os.environ.get("NGQLITE_KILLS", 8))
+KILLS = int(os.environ.get("NGQLITE_KILLS", 11))
+CUTS = int(os.environ.get("NGQLITE_CUTS", 60))
 SCALE = int(os.environ.get("NGQLITE_FUZZ", 1))
 
 

@@ -114,6 +114,19 @@ with ngqlite.connect(argv[1]) as session:
         assert session.check() == []
 
 
+def test_a_commit_stands_if_only_the_log_has_room_for_it(path, session):
+    session.execute("INSERT VERTEX t(note) VALUES 0:($big)", {"big": "x" * 3_000_000})
+    session.close()
+    code = """import resource
+with ngqlite.connect(argv[1]) as session:
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+    session.execute("USE s; INSERT VERTEX t(n, note) VALUES 1:(1, $big)", {"big": "x" * 1_000_000})"""
+    finish(start_python(code, path))
+    assert os.path.getsize(f"{path}-wal") > 1_000_000
+    with use(path) as session:
+        assert (n_of(session, 1), session.check()) == (1, [])
+
+
 def test_another_process_s_lock_stops_writers_but_not_readers(path):
     code = "with ngqlite.connect(argv[1]) as session, session.transaction(): print(flush=True); input()"
     holder = start_python(code, path)
