@@ -2,16 +2,20 @@
 
 import math
 import random
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import ngqlite
 from ngqlite.transfer.dumping import script as dump
+from ngqlite.transfer.dumping.definitions import schema_definition
 from ngqlite.values import INT64_MAX, INT64_MIN, Date, DateTime, Duration, Geography, Time, ValueSet, to_literal
 from ngqlite_console.commands.transfer import import_command
 from ngqlite_console.output import FORMATS
 from ngqlite_grammar import quote_name
 from support.command import run_ngqlite
+from support.server import ServerProcess
 
 VALUES = {
     "bool": [True, False],
@@ -95,7 +99,7 @@ def test_export_and_import(session, tmp_path, format):
 
 
 def test_rows_are_sorted_through_files_and_cut_into_statements(monkeypatch):
-    monkeypatch.setattr(dump, "_CHARACTERS_SORTED_IN_MEMORY", 64 * 100)
+    monkeypatch.setattr("ngqlite.transfer.dumping.rows._CHARACTERS_SORTED_IN_MEMORY", 64 * 100)
     vids = [INT64_MIN, *random.Random(1).sample(range(10**6), 1200)]
     with ngqlite.connect() as session:
         session.execute("CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t()")
@@ -118,3 +122,33 @@ def test_a_write_during_the_dump_is_neither_blocked_nor_seen(session, tmp_path):
 def test_no_space_is_chosen():
     with ngqlite.connect() as session, pytest.raises(ngqlite.Error, match="Space was not chosen"):
         dumped(session)
+
+
+def test_full_text_indexes_come_last_with_what_a_cluster_needs():
+    with ngqlite.connect() as session:
+        session.execute("""
+            CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t(a string, b string, `a, b` string);
+            CREATE EDGE e(c string); INSERT VERTEX t(a) VALUES 1:("x");
+            CREATE FULLTEXT TAG INDEX i ON t(b, `a, b`); CREATE FULLTEXT EDGE INDEX j ON e(c) ANALYZER = "standard"
+        """)
+        lines = dumped(session)
+    assert lines[-3].startswith("# A cluster refuses a full-text index until")
+    assert lines[-2:] == [
+        "CREATE FULLTEXT TAG INDEX `i` ON `t` (`b`, `a, b`);",
+        'CREATE FULLTEXT EDGE INDEX `j` ON `e` (`c`) ANALYZER = "standard";',
+    ]
+    done = run_ngqlite("--no-sleep", script="\n".join([*lines, ":dump again.ngql"]))
+    assert (done.returncode, Path("again.ngql").read_text().splitlines()) == (0, lines)
+
+
+def test_our_own_server_is_not_taken_for_a_cluster(session, tmp_path):
+    expected = dumped(session)
+    with ServerProcess(tmp_path / "first.db") as server, server.connect() as remote:
+        remote.execute(f"USE {ODD}")
+        assert dumped(remote) == expected
+
+
+def test_a_default_as_the_first_release_stored_it_gets_its_offset():
+    shown = 'CREATE TAG `t` (\n `a` time NULL DEFAULT time("01:00:00.000000")\n) ttl_duration = 0, ttl_col = ""'
+    older = SimpleNamespace(execute=lambda _: SimpleNamespace(rows=[("t", shown)]))
+    assert 'DEFAULT time("01:00:00.000000+00:00"))' in schema_definition(older, "TAG", "t", is_cluster=False)

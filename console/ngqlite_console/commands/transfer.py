@@ -62,7 +62,8 @@ def import_file(console: Console, argument: str) -> None:
 
 @command(":dump [FILE]", "Write the current space as nGQL that restores it, here or on a cluster.")
 def dump(console: Console, argument: str) -> None:
-    with closing(dump_lines(console.session, connect)) as lines:
+    caveats: list[str] = []
+    with closing(dump_lines(console.session, connect, caveats.append)) as lines:
         if not argument:
             console.printer.lines(lines)
             return
@@ -71,6 +72,8 @@ def dump(console: Console, argument: str) -> None:
         with writing(path) as file:
             file.writelines(f"{line}\n" for line in lines)
     console.printer.status(f"Dumped {console.session.space} to {path}.")
+    for caveat in caveats:
+        console.printer.warn(caveat)
 
 
 def import_command(session: Session, argument: str, *, encoding: str | None = None, progress: bool = False) -> str:

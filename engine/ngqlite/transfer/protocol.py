@@ -29,3 +29,11 @@ class SessionLike(Protocol):
     def savepoint(self) -> AbstractContextManager[None]: ...
 
     def save(self, path: str | os.PathLike[str]) -> None: ...
+
+
+class Connect(Protocol):
+    """`ngqlite.connect`."""
+
+    def __call__(
+        self, target: os.PathLike[str] | None, *, strict: bool | str = False
+    ) -> AbstractContextManager[SessionLike]: ...

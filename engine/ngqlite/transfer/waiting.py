@@ -26,8 +26,8 @@ _DEFINITION = (
     rf"(?is)(CREATE|ALTER|DROP)\s+(?:SPACE|TAG|EDGE)(\s+INDEX\b)?\s*(?:IF\s+(?:NOT\s+)?EXISTS\b\s*)?({_NAME})(.*)"
 )
 _UNKNOWN_NAME = r"(?i)not ?found|no schema found|unknown (?:tag|edge|column)|not exist"
-# Refusals that do not say what is missing.
-_STORAGE_IS_BEHIND = r"(?i)^Storage Error: .*(?:(?:space|part|tag|prop|index|: edge)[ _]not[ _]found|leader)"
+# Refusals that do not say what is missing. A timeout or a change of leader is none: the write may have happened.
+_STORAGE_IS_BEHIND = r"(?i)^Storage Error: (?:.*(?:space|part|tag|prop|index)|edge)(?: \d+)?[ _]not[ _]found"
 _NO_INDEX = r"(?i)no (?:valid )?index|index ?not ?found"
 _ANY_INDEX = "an index"
 

@@ -3,16 +3,21 @@
 A cluster takes no parameter as a vertex id, and a round trip for each row would be slow.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from ngqlite.errors import Error, RowError, SemanticError, StorageError, WriteConflictError, suggestion
+from ngqlite.errors import Error, RowError, SemanticError, StorageError, suggestion
 from ngqlite.values import from_python, to_literal
 from ngqlite_grammar import Token, tokens
 
 MAX_ROWS = 500
 # At four bytes a character, this is half of what a request may take.
 MAX_CHARACTERS = 1 << 19
+
+# Only what is known to be the fault of a value is blamed on a row, and sent again in halves.
+_FAULT_OF_A_ROW = r"(?i)data type does not meet|out of range|vertex id|\bnull\b|invalid (?:field value|data)"
+_FAULT_OF_THE_CLUSTER = r"(?i)RPC failure|leader"
 
 
 class _Template:
@@ -82,6 +87,7 @@ def _insert(execute: Callable[[str], object], head: str, rows: list[str], first:
         return
     except Error as error:
         if not _blames_a_row(error):
+            error.args = (f"{error.args[0]}{_outcome(error, first)}",)
             raise
         if len(rows) == 1:
             raise _row_error(error, first) from None
@@ -91,9 +97,18 @@ def _insert(execute: Callable[[str], object], head: str, rows: list[str], first:
 
 
 def _blames_a_row(error: Error) -> bool:
-    if isinstance(error, StorageError):
-        return not isinstance(error, WriteConflictError)
-    return isinstance(error, SemanticError) and "vertex id" in str(error).lower()
+    return isinstance(error, StorageError | SemanticError) and bool(re.search(_FAULT_OF_A_ROW, _unquoted(error)))
+
+
+def _unquoted(error: Error) -> str:
+    """The message without the names in it, which could be any words."""
+    return re.sub(r"`.*?['`]", "", str(error))
+
+
+def _outcome(error: Error, written: int) -> str:
+    is_unknown = isinstance(error, StorageError) and re.search(_FAULT_OF_THE_CLUSTER, _unquoted(error))
+    unknown = " The request may or may not have taken effect, and was not sent again." if is_unknown else ""
+    return unknown + (f" The first {written:,} rows had been written before it." if written else "")
 
 
 def _row_error(cause: Error, row: int) -> RowError:
