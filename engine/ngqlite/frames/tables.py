@@ -72,9 +72,12 @@ def _filled_and_mask(cells: list[Any], dtype: str) -> tuple[Any, Any]:
     """The cells with zero for a missing one, and which those are. They never pass through a float."""
     import numpy
 
-    mask = numpy.frombuffer(bytearray([cell is None for cell in cells]), bool)
-    filled = [cell or 0 for cell in cells] if mask.any() else cells
-    return numpy.fromiter(filled, dtype, len(cells)), mask
+    try:
+        filled, mask = numpy.fromiter(cells, "int64", len(cells)), numpy.zeros(len(cells), bool)
+    except TypeError:  # One is None.
+        filled = numpy.fromiter([cell or 0 for cell in cells], "int64", len(cells))
+        mask = numpy.frombuffer(bytearray([cell is None for cell in cells]), bool)
+    return filled.astype(dtype, copy=False), mask
 
 
 def to_arrow(columns: Sequence[str], rows: Rows) -> Any:

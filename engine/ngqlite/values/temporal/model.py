@@ -16,7 +16,8 @@ MICROSECONDS_PER_DAY = SECONDS_PER_DAY * MICROSECONDS_PER_SECOND
 
 # The calendar repeats every 400 years, so any year can be worked out as one that `datetime` knows.
 _DAYS_PER_CYCLE = 146097
-_EPOCH_ORDINAL = stdlib.date(1970, 1, 1).toordinal()
+_EPOCH = stdlib.datetime(1970, 1, 1)
+_EPOCH_ORDINAL = _EPOCH.toordinal()
 
 
 def days_in_month(year: int, month: int) -> int:
@@ -140,7 +141,11 @@ class DateTime(_Temporal):
 
     @classmethod
     def from_microseconds(cls, microseconds: int) -> "DateTime":
-        return cls.combine(Date.from_days(microseconds // MICROSECONDS_PER_DAY), Time.from_microseconds(microseconds))
+        cycles, rest = divmod(microseconds, _DAYS_PER_CYCLE * MICROSECONDS_PER_DAY)
+        near = _EPOCH + stdlib.timedelta(0, 0, rest)
+        return cls(
+            near.year + 400 * cycles, near.month, near.day, near.hour, near.minute, near.second, near.microsecond
+        )
 
     def to_microseconds(self) -> int:
         """Microseconds since 1970-01-01T00:00:00."""
@@ -156,7 +161,7 @@ class DateTime(_Temporal):
         return (self.year, self.month, self.day, self.hour, self.minute, self.second, self.microsecond)
 
     def to_python(self) -> stdlib.datetime:
-        return stdlib.datetime.combine(self.date().to_python(), self.time().to_python())
+        return stdlib.datetime(*self.fields())
 
     def __str__(self) -> str:
         return f"{self.year}-{self.month:02}-{self.day:02}T{self.time()}"
