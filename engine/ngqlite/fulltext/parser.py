@@ -11,7 +11,7 @@ import re
 from typing import NamedTuple, NoReturn
 
 from ngqlite.errors import ExecutionError, LimitError, UnsupportedError
-from ngqlite.fulltext.analyzer import lower_case, words_of
+from ngqlite.fulltext.analyzer import MAX_WORD_LENGTH, lower_case, words_of
 from ngqlite.fulltext.query import Boolean, Boosted, Fuzzy, Phrase, Query, Regex, Wildcard, Words
 from ngqlite.fulltext.regex import translate_regex
 
@@ -50,6 +50,8 @@ class _Token(NamedTuple):
 
 def parse_query(text: str) -> Query | None:
     """None if the text holds no word, and so finds nothing."""
+    if text.isascii() and text.isalnum() and text not in _OPERATORS and len(text) <= MAX_WORD_LENGTH:
+        return Words(None, (text.lower(),))  # The commonest query needs no parser.
     return _Parser(text).query()
 
 

@@ -41,6 +41,7 @@ class Searcher:
     def __init__(self, reader: Reader, schema: Schema, index: FullTextIndex) -> None:
         self._reader, self._schema, self._index = reader, schema, index
         self._by_name = {name: _Field(reader, index, schema.by_name[name]) for name in index.fields}
+        self._key = ", ".join(f"d.{column}" for column in primary_key(schema) if column != "part")
         self.unknown_fields: set[str] = set()
 
     def best(self, query: Query, count: int, now: int) -> list[tuple[Any, ...]]:
@@ -49,6 +50,8 @@ class Searcher:
         Rows with the same score come in the order in which they entered the index.
         """
         self._reader.prepare_to_search()
+        if isinstance(query, Words) and len(query.words) == 1 and not alive(self._schema, "t"):
+            return self._best_for_word(query.field, query.words[0], count)
         wanted = count
         while True:
             scores = self._scores(query, _Wanted(wanted))
@@ -57,6 +60,14 @@ class Searcher:
             if len(keys) >= count or len(ranked) < wanted:
                 return [(*keys[doc], reported(scores[doc])) for doc in ranked if doc in keys][:count]
             wanted *= 8  # Expired rows stay in the index until they are compacted.
+
+    def _best_for_word(self, field_name: str | None, word: str, count: int) -> list[tuple[Any, ...]]:
+        """The commonest search, by a shorter way. A row gets the score of its best property."""
+        hits = [hit for field in self._fields(field_name) for hit in field.best(word, count, self._key)]
+        rows: dict[int, tuple[Any, ...]] = {}
+        for score, doc, key in sorted(hits, key=lambda hit: (-hit[0], hit[1])):
+            rows.setdefault(doc, (*key, reported(score)))
+        return list(rows.values())[:count]
 
     def _scores(self, query: Query, wanted: _Wanted) -> Scores:
         match query:
@@ -105,7 +116,7 @@ class Searcher:
     def _leaf_scores(self, query: Leaf, field: "_Field", wanted: _Wanted) -> Scores:
         match query:
             case Words(_, [word]):
-                return field.bm25((word,), wanted) if wanted.best == _NO_LIMIT else field.best(word, wanted.best)
+                return field.bm25((word,), wanted)
             case Words(_, words):
                 return _summed(field.bm25((word,), _Wanted(among=wanted.among)) for word in words)
             case Phrase(_, words):
@@ -120,8 +131,8 @@ class Searcher:
 
     def _live_keys(self, docs: list[int], now: int) -> dict[int, list[Any]]:
         schema = self._schema
-        key = ", ".join(f"d.{column}" for column in primary_key(schema) if column != "part")
-        sql = f"SELECT doc, {key} FROM json_each(:docs) CROSS JOIN {documents_table(self._index)} AS d ON doc = value"
+        documents = documents_table(self._index)
+        sql = f"SELECT doc, {self._key} FROM json_each(:docs) CROSS JOIN {documents} AS d ON doc = value"
         if condition := alive(schema, "t"):
             sql += f" CROSS JOIN {table_name(schema)} AS t ON {same_key(schema, 't', 'd')} AND {condition}"
         return {doc: key for doc, *key in _rows(self._reader, sql, {"docs": json.dumps(docs), "now": now})}
@@ -133,6 +144,7 @@ class _Field:
     def __init__(self, reader: Reader, index: FullTextIndex, prop: Property) -> None:
         self._reader = reader
         self._table, self._vocabulary = words_table(index, prop), vocabulary_table(index, prop)
+        self._documents = documents_table(index)
         self._matching = f"FROM {self._table} WHERE {self._table} MATCH :phrase"
         self._counts: dict[tuple[str, ...], tuple[int, int]] = {}
 
@@ -144,19 +156,21 @@ class _Field:
         weight = sum(rarity(*self.counts((word,))) for word in phrase)
         return self._weighed(phrase, weight / _fts5_rarity(rows, matching), wanted)
 
-    def best(self, word: str, count: int) -> Scores:
-        """The highest of `bm25`, without the two searches that count rows.
+    def best(self, word: str, count: int, key: str) -> list[tuple[float, int, list[Any]]]:
+        """The score, number and `key` columns of a word's best rows, in no order, and mostly in one query.
 
         Under a huge weight a word saturates, so its score tells FTS5's rarity r. Lucene's is log(1 + e^r).
         """
-        scores = f"-bm25({self._table}) AS score, -bm25({self._table}, 1e100)"
-        sql = f"SELECT rowid, {scores} {self._matching} ORDER BY score DESC, rowid LIMIT :best"
-        rows = list(_rows(self._reader, sql, {"phrase": _quoted((word,)), "best": count}))
+        scores = f"-bm25({self._table}) AS score, -bm25({self._table}, 1e100) AS saturated"
+        best = f"SELECT rowid AS doc, {scores} {self._matching} ORDER BY score DESC, rowid LIMIT :count"
+        sql = f"SELECT saturated, score, doc, {key} FROM ({best}) CROSS JOIN {self._documents} AS d USING (doc)"
+        rows = list(_rows(self._reader, sql, {"phrase": _quoted((word,)), "count": count}))
         if not rows:
-            return {}
-        fts5_rarity = rows[0][2] / _SATURATION
+            return []
+        fts5_rarity = rows[0][0] / _SATURATION
         weight = log1p(exp(fts5_rarity)) if fts5_rarity > 2 * _LEAST_RARITY else rarity(*self.counts((word,)))
-        return {doc: score * weight / fts5_rarity for doc, score, _ in rows}
+        factor = weight / fts5_rarity
+        return [(score * factor, doc, values) for _, score, doc, *values in rows]
 
     def fuzzy(self, word: str, edits: int) -> Scores:
         """All the similar words count as equally rare. Otherwise a misspelling would outrank the word itself."""
