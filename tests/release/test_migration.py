@@ -93,3 +93,14 @@ def test_a_kill_at_any_step_leaves_one_format_or_the_other_whole(old, tmp_path):
         formats.append(format_of(path))
         assert contents(path) == answers and format_of(path) == 2
     assert formats == sorted(formats) and formats.count(1) > 1 and formats.count(2) > 1
+
+
+def test_a_time_that_format_1_kept_without_an_offset_is_in_utc(tmp_path):
+    path = tmp_path / "graph.db"
+    with ngqlite.connect(path) as session:
+        session.execute('CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t(at time DEFAULT time("01:00:00"))')
+        expected = session.execute("DESCRIBE TAG t").rows
+    with closing(apsw.Connection(str(path))) as sqlite:
+        sqlite.execute("UPDATE catalog SET body = replace(body, '+00:00', ''); PRAGMA user_version = 1")
+    with ngqlite.connect(path, space="s", timezone="UTC+08:00") as session:
+        assert session.execute("DESCRIBE TAG t").rows == expected

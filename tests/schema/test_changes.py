@@ -127,3 +127,22 @@ def test_show_create_runs_again_to_the_same_schema(name, text):
             for statement in (f"SHOW CREATE {what} {quoted}", f"DESCRIBE {what} {quoted}"):
                 assert copy.execute(statement).rows == original.execute(statement).rows
         assert copy.execute(f"DESCRIBE TAG {quoted}").rows[0] == (name, "string", "YES", text, text)
+
+
+@pytest.mark.parametrize("collection", ["list", "set"])
+@pytest.mark.parametrize(
+    ("item", "value"),
+    [
+        ("date", 'date("2020-02-29")'),
+        ("time", 'time("01:02:03.000004")'),
+        ("datetime", 'datetime("1969-12-31T23:59:59")'),
+        ("duration", "duration({months: 1, seconds: 2})"),
+        ("bool", "true"),
+    ],
+)
+def test_a_collection_keeps_items_of_any_simple_type(root, collection, item, value):
+    literal = f"[{value}]" if collection == "list" else f"{{{value}}}"
+    root.execute(f"CREATE TAG t(a {collection}<{item}>); INSERT VERTEX t VALUES 1:({literal})")
+    root.execute(f"ALTER TAG t ADD (b {collection}<{item}> DEFAULT {literal})")
+    assert root.execute("FETCH PROP ON t 1 YIELD t.a, t.b").rows == root.execute(f"YIELD {literal}, {literal}").rows
+    assert root.check() == []

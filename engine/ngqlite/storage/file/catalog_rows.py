@@ -4,6 +4,7 @@ What format 2 added may be missing from a row, and then reads as empty.
 """
 
 import json
+import re
 from typing import Any
 
 from ngqlite.catalog.model import Address, Catalog, FullTextIndex, Index, Property, Schema, Space, User
@@ -94,11 +95,19 @@ def _space(body: dict[str, Any]) -> Space:
 
 def _schema(body: dict[str, Any]) -> Schema:
     return Schema(**body).replace(
-        properties=tuple(Property(**prop).replace(type=_type(prop["type"])) for prop in body["properties"]),
+        properties=tuple(map(_property, body["properties"])),
         indexes=tuple(map(_index, body["indexes"])),
         dropped=tuple(body["dropped"]),
         fulltext_indexes=tuple(map(_fulltext_index, body.get("fulltext_indexes", ()))),
     )
+
+
+def _property(body: dict[str, Any]) -> Property:
+    declared, default = _type(body["type"]), body["default"]
+    if default and (declared.of or declared).name in ("time", "datetime"):
+        # Format 1 wrote a constant time in UTC without saying so. It must not be read in the session's zone.
+        default = re.sub(r'(?<=:\d\d\.\d{6})(?="\))', "+00:00", default)
+    return Property(**body).replace(type=declared, default=default)
 
 
 def _index(body: dict[str, Any]) -> Index:

@@ -44,19 +44,36 @@ _CODECS = {
         lambda stored: Duration(*json.loads(stored)),
     ),
     Type.GEOGRAPHY: _converted("blob", Geography.wkb, Geography.from_wkb),
-    # Items are strings or numbers, and Python's JSON has words for NaN and the infinities.
+    # Python's JSON has words for NaN and the infinities.
     Type.LIST: _converted("text", json.dumps, json.loads),
     Type.SET: _converted("text", lambda value: json.dumps(list(value)), lambda stored: ValueSet(json.loads(stored))),
 }
 
 
+_TEMPORAL = (Type.DATE, Type.TIME, Type.DATETIME, Type.DURATION)
+
+
+def _codec(declared: PropertyType) -> _Codec:
+    if declared.of is None or declared.of.value_type not in _TEMPORAL:
+        return _CODECS[declared.value_type]
+    # JSON lacks these items, so each is kept as it would be alone.
+    _, encode, decode = _CODECS[declared.of.value_type]
+    assert encode and decode
+    collect: Convert = list if declared.name == "list" else ValueSet
+    return _converted(
+        "text",
+        lambda value: json.dumps(list(map(encode, value))),
+        lambda stored: collect(map(decode, json.loads(stored))),
+    )
+
+
 def encoder(declared: PropertyType) -> Convert | None:
     """From a coerced value or NULL to what is stored; None if they are the same."""
-    return _CODECS[declared.value_type].encode
+    return _codec(declared).encode
 
 
 def decoder(declared: PropertyType) -> Convert | None:
-    return _CODECS[declared.value_type].decode
+    return _codec(declared).decode
 
 
 def storage_classes(declared: PropertyType) -> tuple[str, ...]:
