@@ -125,6 +125,12 @@ PIPED_INSERT = Extension(
     QuerySyntaxError,
     "syntax error near `INSERT': in NebulaGraph, INSERT cannot follow a pipe.",
 )
+COMPUTED_KEY = Extension(
+    "A VID or a rank that is computed from a column",
+    'YIELD {id: "a"} AS m | FETCH PROP ON player $-.m.id YIELD player.age',
+    SemanticError,
+    "`{}' is not an evaluable expression: in NebulaGraph, a VID is a constant or a column.",
+)
 INPUT_IN_UPDATE = Extension(
     "`$-` in the SET or WHEN of an UPDATE or UPSERT",
     'YIELD "a" AS id, 30 AS n | UPDATE VERTEX ON player $-.id SET age = $-.n',

@@ -122,9 +122,7 @@ def test_the_search_in_help_finds_someone(console):
     assert '"Tim Duncan"' in console("-e", ":play basketballplayer", "-e", topic_named("ES_QUERY").example).stdout
 
 
-@pytest.mark.parametrize(
-    "name", ["BEGIN", "RENAME", *(pytest.param(name, marks=NOT_PLANNED_YET) for name in ("MATCH", "PIPE", "ORDER BY"))]
-)
+@pytest.mark.parametrize("name", ["BEGIN", "RENAME", "MATCH", "PIPE", "ORDER BY"])
 def test_an_extension_in_help_runs_and_is_one(console, name):
     script = ["--bail", "-e", ":play basketballplayer", "-e", topic_named(name).extension]
     assert (console(*script).returncode, console("--strict", *script).returncode) == (0, 1)

@@ -70,7 +70,7 @@ def test_a_bad_last_row_undoes_all_the_rows_before_it(write):
         session.execute("INSERT VERTEX t(n) VALUES 0:(-1)")
         rows = [{"v": vid, "n": 1} for vid in range(3000)]
         statement = f"UNWIND $rows AS row RETURN row.v AS v, row.n AS n | {write}"
-        with pytest.raises(ngqlite.Error, match="(?i)range"):
+        with pytest.raises(ngqlite.Error, match="does not fit"):
             session.execute(statement, {"rows": [*rows, {"v": 3000, "n": 300}]})
         assert session.execute("LOOKUP ON t YIELD id(vertex), t.n").rows == [(0, -1)]
         session.execute(statement, {"rows": rows})

@@ -159,6 +159,8 @@ def test_a_query_by_key_touches_a_handful_of_rows(path, monkeypatch, query, rows
     monkeypatch.setattr("ngqlite.storage.file.sqlite._STEPS_BETWEEN_WATCHES", SIZE)
     on_progress(monkeypatch, lambda: reports.append(None))
     with opened(path) as session:
+        session.execute(f"EXPLAIN {query}", {"ids": []})  # The planner samples a table once.
+        reports.clear()
         result = session.execute(f"PROFILE {query}", {"ids": [7, 9, SIZE]})
         assert result.rows == rows
         assert max(step.rows for step in result.plan.steps) <= 3

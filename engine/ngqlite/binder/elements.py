@@ -3,64 +3,64 @@
 `v.player.age` then reads one column instead of every tag, and `id(v)` reads nothing.
 """
 
-from ngqlite.binder.bound import OneTagVertex, WholePath, WholeVertex
-from ngqlite.binder.context import Context
-from ngqlite.storage.fields import (
-    AggregateCall,
-    Constant,
-    EdgeField,
-    EdgeProperty,
-    EdgeVariable,
-    HasTag,
-    TagProperty,
-)
+from collections.abc import Container
+
+from ngqlite.functions import find_function
+from ngqlite.plan.expressions import NULL, AggregateCall, Attribute, Binary, Call, Case, Constant, Expr, MapOf, Unary
+from ngqlite.plan.fields import EdgeField, EdgeProperty, HasTag, OneTagVertex, TagProperty, WholePath, WholeVertex
 from ngqlite.values import Type
-from ngqlite_grammar.syntax import Attribute, Binary, Call, Case, Expr, Logical, MapOf, Unary
 
-EDGE_KEY = ("src", "dst", "rank", "type")
 _EDGE_FUNCTIONS = {name: name for name in ("src", "dst", "rank", "type", "properties")} | {"typeid": "type_id"}
-_FIELD_TYPES = {"rank": Type.INT, "type_id": Type.INT, "type": Type.STRING, "properties": Type.MAP, "whole": Type.EDGE}
 
 
-def edge_field(edge: EdgeVariable, name: str, context: Context) -> EdgeField:
-    return EdgeField(edge, name, _FIELD_TYPES.get(name) or context.space.vid_type.value_type)
+def call(name: str, *arguments: Expr) -> Expr:
+    """A call that the binder makes up, of a function that needs no settings."""
+    function = find_function(name)
+    assert function is not None
+    return narrowed(Call(function, arguments))
 
 
-def edges_differ(first: EdgeVariable, second: EdgeVariable, vid_type: Type) -> Expr:
-    names = EDGE_KEY if len({*first.types, *second.types}) > 1 else EDGE_KEY[:3]
-    pairs = [[EdgeField(edge, name, _FIELD_TYPES.get(name, vid_type)) for edge in (first, second)] for name in names]
-    return Logical("OR", tuple(Binary("!=", *pair) for pair in pairs))
-
-
-def narrowed(expr: Expr, context: Context) -> Expr | None:
+def narrowed(expr: Expr) -> Expr:
     match expr:
-        case Call("id", (WholeVertex(vid=vid) | OneTagVertex(vid=vid),)):
+        case Call(name="id", arguments=(WholeVertex(vid=vid) | OneTagVertex(vid=vid),)):
             return vid
-        case Call(name, (EdgeField(edge, "whole"),)) if name in _EDGE_FUNCTIONS:
-            return edge_field(edge, _EDGE_FUNCTIONS[name], context)
-        case Call("length", (WholePath(optional=False) as path,)):
+        case Call(name=name, arguments=(EdgeField(edge, "whole"),)) if name in _EDGE_FUNCTIONS:
+            return EdgeField(edge, _EDGE_FUNCTIONS[name])
+        case Call(name="length", arguments=(WholePath(optional=False) as path,)):
             return _length(path)
-        case Attribute(EdgeField(edge, "whole" | "properties"), name) if not name.startswith("_"):
-            return EdgeProperty(edge, name, Type.ANY)
-        case Attribute(Call("properties", (OneTagVertex(properties=MapOf(entries)),)), name):
-            field = dict(entries).get(name)
-            return field and field.replace(type=Type.ANY)
-        case Attribute(Attribute(WholeVertex() as vertex, tag_name), name):
-            tag = next((tag for tag in vertex.tags if tag.name == tag_name), None)
-            if tag and name in tag.by_name:
-                return TagProperty(vertex.vid, tag, tag.by_name[name], None, Type.ANY)
-        case Attribute(Call("properties", (WholeVertex() as vertex,)), name):
-            return _property_of_any_tag(vertex, name)
+        case Attribute():
+            return _property(expr) or expr
         case Binary("==" | "!=" as operator, WholeVertex(vid=left), WholeVertex(vid=right)):
             return Binary(operator, left, right)
         case Unary("IS NULL" | "IS NOT NULL" as operator, WholeVertex(vid=vid)):
             return Unary(operator, vid)
         case Unary("IS NULL" | "IS NOT NULL" as operator, EdgeField(edge, "whole")):
-            return Unary(operator, edge_field(edge, "rank", context))
+            return Unary(operator, EdgeField(edge, "rank"))
         case AggregateCall("count", WholeVertex(vid=vid)):
             return expr.replace(argument=vid)
         case AggregateCall("count", EdgeField(edge, "whole"), False):
-            return expr.replace(argument=edge_field(edge, "rank", context))
+            return expr.replace(argument=EdgeField(edge, "rank"))
+    return expr
+
+
+def name_in(attribute: Attribute, known: Container[str]) -> str:
+    return attribute.written if attribute.written is not None and attribute.written in known else attribute.name
+
+
+def _property(expr: Attribute) -> Expr | None:
+    match expr.base:
+        case EdgeField(edge, "whole" | "properties") if not expr.name.startswith("_"):
+            return EdgeProperty(edge, name_in(expr, {name for schema in edge.types for name in schema.by_name}))
+        case Call(name="properties", arguments=(OneTagVertex(properties=MapOf(entries)),)):
+            field = dict(entries).get(name_in(expr, dict(entries)))
+            return field and field.replace(type=Type.ANY)
+        case Attribute(WholeVertex() as vertex) as tag_name:
+            tags = {tag.name: tag for tag in vertex.tags}
+            tag = tags.get(name_in(tag_name, tags))
+            prop = tag and tag.by_name.get(name_in(expr, tag.by_name))
+            return TagProperty(vertex.vid, tag, prop) if tag and prop else None
+        case Call(name="properties", arguments=(WholeVertex() as vertex,)):
+            return _property_of_any_tag(vertex, name_in(expr, {name for tag in vertex.tags for name in tag.by_name}))
     return None
 
 
@@ -68,14 +68,13 @@ def _length(path: WholePath) -> Expr:
     length: Expr = Constant(sum(isinstance(leg, EdgeField) for leg in path.legs))
     for leg in path.legs:
         if not isinstance(leg, EdgeField):
-            length = Binary("+", length, Call("size", (leg,)))
+            length = Binary("+", length, call("size", leg))
     return length
 
 
 def _property_of_any_tag(vertex: WholeVertex, name: str) -> Expr | None:
-    tags = [tag for tag in vertex.tags if name in tag.by_name]
-    fields = [TagProperty(vertex.vid, tag, tag.by_name[name], None, Type.ANY) for tag in tags]
+    fields = [TagProperty(vertex.vid, tag, tag.by_name[name]) for tag in vertex.tags if name in tag.by_name]
     if len(fields) <= 1:
         return fields[0] if fields else None
     # Of two tags with the same property, `properties` takes the first.
-    return Case(None, tuple((HasTag(vertex.vid, (field.tag,)), field) for field in fields), None)
+    return Case(None, tuple((HasTag(vertex.vid, (field.tag,)), field) for field in fields), NULL)

@@ -1,71 +1,63 @@
-"""Binds expressions: resolves their names through a scope, checks their types, and folds constants.
-
-A bound expression is made of the operators of the syntax tree and the leaves of `storage.fields`.
-"""
+"""Binds expressions: resolves their names through a scope, checks their types, and folds constants."""
 
 from collections.abc import Mapping
 
-from ngqlite.binder.bound import Local
 from ngqlite.binder.context import Context
 from ngqlite.binder.elements import narrowed
+from ngqlite.binder.folding import folded, pinned_value
 from ngqlite.binder.scope import Scope
-from ngqlite.binder.typing import checked_type, is_condition, static_type
+from ngqlite.dialect import KEYWORD_LOOKUP_FOLDED
 from ngqlite.errors import QuerySyntaxError, SemanticError, suggestion
-from ngqlite.functions import all_aggregates, all_functions, find_aggregate, find_function
-from ngqlite.storage.fields import AggregateCall, Argument, Constant
-from ngqlite.values import BAD_TYPE, DIV_BY_ZERO, ERR_OVERFLOW, UNKNOWN_TYPES, Type, Value
-from ngqlite_grammar import syntax
-from ngqlite_grammar.record import children, map_children, walk
-from ngqlite_grammar.syntax import Expr
+from ngqlite.functions import Function, all_aggregates, all_functions, find_aggregate, find_function
+from ngqlite.plan import expressions as x
+from ngqlite.plan.expressions import NULL, Constant, Expr
+from ngqlite.plan.operators import Output, Subquery
+from ngqlite.values import INT64_MAX, UNKNOWN_TYPES, Type, Value
+from ngqlite_grammar import Folded, syntax
+from ngqlite_grammar.record import children, walk
 
 Locals = Mapping[str, Expr]
 
 _WITH_ATTRIBUTES = UNKNOWN_TYPES | {Type.MAP, Type.VERTEX, Type.EDGE, Type.DATE, Type.TIME, Type.DATETIME}
-_OPERATIONS = (syntax.Unary, syntax.Binary, syntax.Logical, syntax.Cast, syntax.Call)
-_ACCESSES = (syntax.Attribute, syntax.Subscript)
-_COLLECTIONS = (syntax.ListOf, syntax.SetOf, syntax.MapOf)
-# A cached plan should not keep a large value alive.
-_MAX_FOLDED_ITEMS = 1000
 
 
-def bind_expression(expr: Expr, scope: Scope, *, aggregates: bool = False, fold: bool = True) -> Expr:
-    """Folding finds errors such as `1/0` early, but pins the arguments that it folds."""
+def bind_expression(expr: syntax.Expr, scope: Scope, *, aggregates: bool = False, fold: bool = True) -> Expr:
+    """Without `fold`, as in the values of a write, a failure such as `1/0` is left to the run."""
     return _Binder(scope, aggregates, fold).bind(expr, {})
 
 
-def bind_condition(expr: Expr, scope: Scope) -> Expr:
+def bind_condition(expr: syntax.Expr, scope: Scope, *, lists: bool = False) -> Expr:
+    """With `lists`, as in MATCH, a list is true unless it is empty."""
     condition = bind_expression(expr, scope)
-    kind = static_type(condition)
-    if not is_condition(kind):
-        raise SemanticError(
-            f"`{scope.context.text(expr)}', expected Boolean, but was `{kind.name}'", offset=expr.offset
-        )
-    return condition
+    kind = condition.static_type
+    if kind not in UNKNOWN_TYPES and kind is not Type.BOOL and not (lists and kind is Type.LIST):
+        message = f"`{scope.context.text(expr)}', expected Boolean, but was `{kind.name}'"
+        raise SemanticError(message, offset=expr.offset)
+    return _with_pattern_tests(condition)
 
 
-def constant_value(expr: Expr, context: Context) -> Value:
-    return _evaluate(bind_expression(expr, Scope(context)), context)
+def constant_value(expr: syntax.Expr, context: Context) -> Value:
+    return pinned_value(bind_expression(expr, Scope(context)), context)
 
 
-def _evaluate(expr: Expr, context: Context) -> Value:
-    keys = [node.key for node in walk(expr, Expr) if isinstance(node, Argument)]
-    return context.evaluate(expr, {key: context.arguments.pin(key) for key in keys})
-
-
-def is_aggregate(expr: Expr) -> bool:
+def is_aggregate(expr: syntax.Expr) -> bool:
     return isinstance(expr, syntax.Call) and len(expr.arguments) + expr.star == 1 and bool(find_aggregate(expr.name))
 
 
-def is_pure(expr: Expr) -> bool:
-    """Whether it has the same value each time for the same row."""
-    calls = [(find_function(node.name), node) for node in walk(expr, Expr) if isinstance(node, syntax.Call)]
-    return all(function is None or function.is_pure(len(call.arguments)) for function, call in calls)
+def has_aggregate(expr: syntax.Expr) -> bool:
+    return any(map(is_aggregate, walk(expr, syntax.Expr)))
 
 
-def _is_known(expr: Expr) -> bool:
-    if isinstance(expr, _COLLECTIONS):
-        return all(map(_is_known, children(expr, Expr)))
-    return isinstance(expr, Constant | Argument)
+def _with_pattern_tests(condition: Expr) -> Expr:
+    """Where only its truth counts, a pattern need not list its paths."""
+    match condition:
+        case Subquery(plan=Output(input=rows)):
+            return condition.replace(plan=rows, test=True)
+        case x.Logical(operator, operands):
+            return x.Logical(operator, tuple(map(_with_pattern_tests, operands)))
+        case x.Unary("NOT", operand):
+            return x.Unary("NOT", _with_pattern_tests(operand))
+    return condition
 
 
 class _Binder:
@@ -75,7 +67,7 @@ class _Binder:
         self._aggregates = aggregates
         self._fold = fold
 
-    def bind(self, expr: Expr, locals_: Locals) -> Expr:
+    def bind(self, expr: syntax.Expr, locals_: Locals) -> Expr:
         arguments = self._context.arguments
         match expr:
             case syntax.Literal():
@@ -104,125 +96,124 @@ class _Binder:
             case syntax.Exists(syntax.Attribute() | syntax.Subscript() as access):
                 return self._exists(access, locals_)
             case syntax.Exists(syntax.PatternExpr() as pattern):
-                return self._scope.pattern(pattern, locals_).replace(test=True)
+                return _with_pattern_tests(self._scope.pattern(pattern, locals_))
             case syntax.Call() if is_aggregate(expr):
                 return self._aggregate(expr, locals_)
-            case syntax.Call():
-                _check_call(expr)
-        bound = map_children(expr, Expr, lambda child: self.bind(child, locals_))
-        if isinstance(bound, syntax.Call):
-            bound = bound.replace(name=bound.name.lower())
+        bound = self._operation(expr, locals_)
         self._check_types(bound, expr)
-        return narrowed(bound, self._context) or self._folded(bound, expr)
+        bound = narrowed(bound)
+        return folded(bound, expr, self._context) if self._fold else bound
+
+    def _operation(self, expr: syntax.Expr, locals_: Locals) -> Expr:
+        def part(child: syntax.Expr | None, default: Expr = NULL) -> Expr:
+            return default if child is None else self.bind(child, locals_)
+
+        match expr:
+            case syntax.Unary(operator, operand):
+                return x.Unary(operator, part(operand))
+            case syntax.Binary(operator, left, right):
+                return x.Binary(operator, part(left), part(right))
+            case syntax.Logical(operator, operands):
+                return x.Logical(operator, tuple(map(part, operands)))
+            case syntax.Cast(type_name, operand):
+                return x.Cast(type_name, part(operand))
+            case syntax.Call(arguments=arguments):
+                return x.Call(self._function(expr), tuple(map(part, arguments)))
+            case syntax.Attribute(base, Folded() as name) if not self._context.dialect.has(KEYWORD_LOOKUP_FOLDED):
+                return x.Attribute(part(base), str(name), name.written)
+            case syntax.Attribute(base, name):
+                return x.Attribute(part(base), str(name))
+            case syntax.Subscript(base, index):
+                return x.Subscript(part(base), part(index))
+            case syntax.Slice(base, start, stop):
+                return x.Slice(part(base), part(start, Constant(0)), part(stop, Constant(INT64_MAX)))
+            case syntax.Exists(operand):
+                return x.Exists(part(operand))
+            case syntax.Case(subject, branches, default):
+                pairs = tuple((part(test), part(result)) for test, result in branches)
+                return x.Case(None if subject is None else part(subject), pairs, part(default))
+            case syntax.ListOf(items):
+                return x.ListOf(tuple(map(part, items)))
+            case syntax.SetOf(items):
+                return x.SetOf(tuple(map(part, items)))
+        assert isinstance(expr, syntax.MapOf)
+        return x.MapOf(tuple((str(name), part(value)) for name, value in expr.entries))
 
     def _parameter(self, expr: syntax.Variable) -> Expr:
-        if expr.name in self._context.arguments:
-            return self._context.arguments.argument(expr.name)
-        if expr.name in self._context.variables:
-            message = f"`${expr.name}' is a table. Name one of its columns, as in `${expr.name}.column'."
+        context = self._context
+        if (name := context.resolve(expr.name, context.arguments)) in context.arguments:
+            return context.arguments.argument(name)
+        if name in context.variables:
+            message = f"`${name}' is a table. Name one of its columns, as in `${name}.column'."
             raise SemanticError(message, offset=expr.offset)
-        raise SemanticError(f"Undefined parameters: {expr.name}", offset=expr.offset)
+        raise SemanticError(f"Undefined parameters: {name}", offset=expr.offset)
+
+    def _function(self, call: syntax.Call) -> Function:
+        function = find_function(call.name, self._context.settings)
+        count = len(call.arguments)
+        if function and function.min_args <= count <= (count if function.max_args is None else function.max_args):
+            if call.star or call.distinct:
+                raise QuerySyntaxError(f"`{call.name}' is not an aggregate function.", offset=call.offset)
+            return function
+        if known := function or find_aggregate(call.name):
+            hint = f" It is called as {known.usage}."
+        else:
+            names = [each.name for each in all_functions()] + [each.name for each in all_aggregates()]
+            hint = suggestion(call.name, names)
+        raise QuerySyntaxError(f"Unknown function  near `{call.name}'.{hint}", offset=call.offset)
 
     def _exists(self, access: syntax.Attribute | syntax.Subscript, locals_: Locals) -> Expr:
         """NULL if the map, vertex or edge is. In `v.tag.property`, a missing tag is only a missing property."""
-        test, base = syntax.Exists(self.bind(access, locals_)), access.base
+        test, base = x.Exists(self.bind(access, locals_)), access.base
         is_tag = isinstance(base, syntax.Attribute) and isinstance(base.base, syntax.Name)
         is_schema = isinstance(base, syntax.Name) and base.name not in locals_ and not self._scope.has_variables
         if isinstance(access, syntax.Attribute) and (is_tag or is_schema):
             return test
-        return syntax.Case(None, ((self.bind(syntax.Unary("IS NULL", base), locals_), Constant(None)),), test)
+        return x.Case(None, ((self.bind(syntax.Unary("IS NULL", base), locals_), NULL),), test)
 
     def _loop(self, expr: syntax.Comprehension | syntax.Quantifier | syntax.Reduce, locals_: Locals) -> Expr:
-        source = self.bind(expr.source, locals_)
-        if (kind := static_type(source)) is not Type.LIST and kind not in UNKNOWN_TYPES:
+        source, item = self.bind(expr.source, locals_), x.Local(str(expr.variable))
+        if (kind := source.static_type) is not Type.LIST and kind not in UNKNOWN_TYPES:
             raise SemanticError(f"`{self._context.text(expr.source)}', expected LIST, but was {kind.name}")
-        inner = {**locals_, expr.variable: Local(expr.variable)}
+        inner = {**locals_, item.name: item}
         if isinstance(expr, syntax.Reduce):
-            inner[expr.accumulator] = Local(expr.accumulator)
+            total = inner[expr.accumulator] = x.Local(str(expr.accumulator))
             initial = self.bind(expr.initial, locals_)
-            return expr.replace(source=source, initial=initial, step=self.bind(expr.step, inner))
-        bound = expr.replace(source=source, condition=expr.condition and self.bind(expr.condition, inner))
-        if isinstance(expr, syntax.Comprehension) and expr.result:
-            return bound.replace(result=self.bind(expr.result, inner))
-        return bound
+            return x.Reduce(item.name, source, total.name, initial, self.bind(expr.step, inner))
+        condition = Constant(True) if expr.condition is None else self.bind(expr.condition, inner)
+        if isinstance(expr, syntax.Quantifier):
+            return x.Quantifier(item.name, source, expr.name, condition)
+        return x.Comprehension(item.name, source, condition, self.bind(expr.result, inner) if expr.result else item)
 
     def _aggregate(self, expr: syntax.Call, locals_: Locals) -> Expr:
-        name = expr.name.lower()
+        name, text, offset = expr.name.lower(), self._context.text, expr.offset
         if not self._aggregates:
-            text = self._context.text(expr)
-            raise QuerySyntaxError(f"Invalid use of aggregating function near `{text}'", offset=expr.offset)
+            raise QuerySyntaxError(f"Invalid use of aggregating function near `{text(expr)}'", offset=offset)
         if expr.star:
             if name != "count":
-                raise QuerySyntaxError(
-                    f"Could not apply aggregation function on `*` near `{expr.name}'", offset=expr.offset
-                )
-            return AggregateCall(name, None, expr.distinct)
+                raise QuerySyntaxError(f"Could not apply aggregation function on `*` near `{expr.name}'", offset=offset)
+            return x.AggregateCall(name, None, expr.distinct)
         argument = self.bind(expr.arguments[0], locals_)
         inside = list(walk(argument, Expr))
-        if any(isinstance(node, AggregateCall) for node in inside):
-            raise SemanticError(
-                f"Aggregate function nesting is not allowed: `{self._context.text(expr)}'", offset=expr.offset
-            )
-        if any(isinstance(node, Local) and node.name in locals_ for node in inside):
-            raise SemanticError(f"`{self._context.text(expr)}' cannot aggregate a loop's variable.", offset=expr.offset)
-        if any(isinstance(node, syntax.Call) and node.name.startswith("rand") for node in inside):
-            message = f"Can't use random functions inside of aggregate functions near `{self._context.text(expr)}'"
-            raise QuerySyntaxError(message, offset=expr.offset)
-        call = AggregateCall(name, argument, expr.distinct)
-        return narrowed(call, self._context) or call
+        if any(isinstance(node, x.AggregateCall) for node in inside):
+            raise SemanticError(f"Aggregate function nesting is not allowed: `{text(expr)}'", offset=offset)
+        if any(isinstance(node, x.Local) and node.name in locals_ for node in inside):
+            raise SemanticError(f"`{text(expr)}' cannot aggregate a loop's variable.", offset=offset)
+        if any(isinstance(node, x.Call) and node.name.startswith("rand") for node in inside):
+            message = f"Can't use random functions inside of aggregate functions near `{text(expr)}'"
+            raise QuerySyntaxError(message, offset=offset)
+        return narrowed(x.AggregateCall(name, argument, expr.distinct))
 
-    def _check_types(self, bound: Expr, written: Expr) -> None:
-        if self._scope.has_variables and any(isinstance(child, syntax.Name) for child in children(written, Expr)):
+    def _check_types(self, bound: Expr, written: syntax.Expr) -> None:
+        if self._scope.has_variables and any(isinstance(part, syntax.Name) for part in children(written, syntax.Expr)):
             return  # NebulaGraph learns a variable's type only as the query runs.
-        has_attributes = not isinstance(bound, syntax.Attribute) or static_type(bound.base) in _WITH_ATTRIBUTES
-        if isinstance(bound, syntax.Case) and checked_type(bound) is None:
-            raise SemanticError(
-                f"`{self._context.text(written)}': each condition must be Boolean.", offset=written.offset
-            )
-        if not has_attributes or checked_type(bound) is None:
-            types = " and ".join(f"`{static_type(child).name}'" for child in children(bound, Expr))
-            message = f"`{self._context.text(written)}' is not a valid expression: it does not apply to {types}."
-            if isinstance(bound, syntax.Call) and (function := find_function(bound.name)):
-                message += f" It is called as {function.usage}."
-            raise SemanticError(message, offset=written.offset)
-
-    def _folded(self, bound: Expr, written: Expr) -> Expr:
-        match bound:
-            case syntax.Unary("-", Argument(key=int(), type=Type.INT | Type.FLOAT) as number):
-                # A literal has no sign of its own, so negating it cannot overflow.
-                return number.replace(negated=not number.negated)
-        if not self._fold or not isinstance(bound, _OPERATIONS + _ACCESSES):
-            return bound
-        if not all(map(_is_known, children(bound, Expr))) or not is_pure(bound):
-            return bound
-        value = _evaluate(bound, self._context)
-        if isinstance(bound, _OPERATIONS):
-            self._check_folded(value, written)
-        return bound if type(value) is list and len(value) > _MAX_FOLDED_ITEMS else Constant(value)
-
-    def _check_folded(self, value: Value, written: Expr) -> None:
-        if value is ERR_OVERFLOW:
-            message = "result of {} cannot be represented as an integer"
-        elif value is DIV_BY_ZERO:
-            message = "Divide by 0 in `{}'"
-        elif value is BAD_TYPE and isinstance(written, syntax.Binary) and written.operator == "=~":
-            message = "The regular expression in `{}' is malformed."
-        elif value is BAD_TYPE:
-            message = "Type error `{}'"
-        else:
+        has_attributes = not isinstance(bound, x.Attribute) or bound.base.static_type in _WITH_ATTRIBUTES
+        if has_attributes and bound.checked_type is not None:
             return
-        raise SemanticError(message.format(self._context.text(written)), offset=written.offset)
-
-
-def _check_call(call: syntax.Call) -> None:
-    function = find_function(call.name)
-    count = len(call.arguments)
-    if function and function.min_args <= count <= (count if function.max_args is None else function.max_args):
-        if call.star or call.distinct:
-            raise QuerySyntaxError(f"`{call.name}' is not an aggregate function.", offset=call.offset)
-        return
-    if known := function or find_aggregate(call.name):
-        hint = f" It is called as {known.usage}."
-    else:
-        hint = suggestion(call.name, [each.name for each in all_functions()] + [each.name for each in all_aggregates()])
-    raise QuerySyntaxError(f"Unknown function  near `{call.name}'.{hint}", offset=call.offset)
+        text = self._context.text(written)
+        if isinstance(bound, x.Case):
+            raise SemanticError(f"`{text}': each condition must be Boolean.", offset=written.offset)
+        types = " and ".join(f"`{part.static_type.name}'" for part in bound.parts)
+        usage = f" It is called as {bound.function.usage}." if isinstance(bound, x.Call) else ""
+        message = f"`{text}' is not a valid expression: it does not apply to {types}.{usage}"
+        raise SemanticError(message, offset=written.offset)

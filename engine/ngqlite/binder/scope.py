@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
-from ngqlite.binder.bound import Relation
 from ngqlite.binder.context import Context
+from ngqlite.binder.relation import Relation
 from ngqlite.catalog.model import Property, Schema
 from ngqlite.errors import SemanticError, suggestion
+from ngqlite.plan.expressions import Expr
 from ngqlite_grammar import KEYWORDS, syntax
 from ngqlite_grammar.record import walk
-from ngqlite_grammar.syntax import Expr
 
 
 class Scope:
@@ -45,7 +45,7 @@ class Scope:
     def pattern(self, expr: syntax.PatternExpr, locals_: Mapping[str, Expr]) -> Expr:
         raise SemanticError("A pattern can only stand in MATCH, WITH, UNWIND or RETURN.", offset=expr.offset)
 
-    def refusal(self, expr: Expr) -> SemanticError:
+    def refusal(self, expr: syntax.Expr) -> SemanticError:
         return SemanticError(f"`{self.context.text(expr)}' cannot be used here.", offset=expr.offset)
 
 
@@ -61,19 +61,20 @@ class TableScope(Scope):
 
 
 def column_of(table: Relation | None, expr: syntax.InputColumn | syntax.VariableColumn, context: Context) -> Expr:
-    names = table.columns if table else ()
-    if table is None or expr.name not in names:
+    names = table.names if table else ()
+    name = context.resolve(expr.name, names)
+    if table is None or name not in names:
         hint = suggestion(expr.name, names) if table else " No pipe leads here."
         if expr.name.upper() in KEYWORDS and expr.name in map(str.lower, names):
             hint += " A keyword keeps its case only in backticks."
         raise SemanticError(f"`{context.text(expr)}', not exist prop `{expr.name}'.{hint}", offset=expr.offset)
-    return table.outputs[names.index(expr.name)].expr
+    return table.outputs[names.index(name)].expr
 
 
-def tables_named(exprs: Iterable[Expr | None], context: Context) -> list[str]:
+def tables_named(exprs: Iterable[syntax.Expr | None], context: Context) -> list[str]:
     """The tables that the expressions read: `-` for the pipe, or a variable's name."""
     names = []
-    for node in (node for expr in exprs if expr for node in walk(expr, Expr)):
+    for node in (node for expr in exprs if expr for node in walk(expr, syntax.Expr)):
         if isinstance(node, syntax.InputColumn):
             names.append("-")
         elif isinstance(node, syntax.VariableColumn) and node.variable not in context.arguments:
@@ -81,7 +82,7 @@ def tables_named(exprs: Iterable[Expr | None], context: Context) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def input_of(exprs: Iterable[Expr | None], piped: Relation | None, context: Context) -> Relation | None:
+def input_of(exprs: Iterable[syntax.Expr | None], piped: Relation | None, context: Context) -> Relation | None:
     """The table that the expressions read, if any."""
     names = tables_named(exprs, context)
     if len(names) > 1:
@@ -100,14 +101,15 @@ def variable_table(name: str, context: Context) -> Relation | None:
 
 def unambiguous(table: Relation | None) -> Relation | None:
     seen: set[str] = set()
-    for name in table.columns if table else ():
+    for name in table.names if table else ():
         if name in seen:
             raise SemanticError(f"Duplicate Column Name : `{name}'")
         seen.add(name)
     return table
 
 
-def property_of(schema: Schema, name: str, offset: int | None) -> Property:
+def property_of(schema: Schema, name: str, offset: int | None, context: Context) -> Property:
+    name = context.resolve(name, schema.by_name)
     if name not in schema.by_name:
         hint = suggestion(name, schema.by_name)
         raise SemanticError(f"`{schema.name}.{name}', not found the property `{name}'.{hint}", offset=offset)

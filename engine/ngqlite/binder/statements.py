@@ -1,82 +1,100 @@
-"""Binds a statement of any kind, by handing each part of it to the module of its topic."""
+"""Binds a statement of any kind, by handing each part of it to the module of its topic.
 
-from collections.abc import Callable
-from importlib import import_module
-from typing import Any
+A topic is imported when it is first needed, to keep start-up short.
+"""
 
-from ngqlite.binder.bound import BoundCommand, BoundStatement, BoundWrite, Relation, Shape, Stage
-from ngqlite.binder.context import Context, shape_of
+from typing import NamedTuple
+
+from ngqlite.binder.context import Context
 from ngqlite.binder.permissions import check_permission
-from ngqlite.binder.pipes import combine
+from ngqlite.binder.relation import Named, Relation, Shape
+from ngqlite.catalog.model import Space
+from ngqlite.dialect import MATCH_INTO_PIPE
 from ngqlite.errors import QuerySyntaxError, SemanticError
+from ngqlite.plan.fields import new_column
+from ngqlite.plan.operators import Let, Operator, SetOperation
+from ngqlite.plan.writes import Effect, RunCommand
 from ngqlite.values import Type
 from ngqlite_grammar import syntax
+from ngqlite_grammar.record import walk
 
-# Module and function for each query. A module is loaded when it is first needed, to keep start-up short.
-_QUERIES: dict[type[syntax.Statement], tuple[str, str]] = {
-    syntax.Yield: ("pipes", "bind_yield"),
-    syntax.GroupBy: ("pipes", "bind_group_by"),
-    syntax.OrderBy: ("pipes", "bind_order_by"),
-    syntax.Limit: ("pipes", "bind_limit"),
-    syntax.Sample: ("pipes", "bind_limit"),
-    syntax.Unwind: ("pipes", "bind_unwind"),
-    syntax.Join: ("pipes", "bind_join"),
-    syntax.Go: ("go", "bind_go"),
-    syntax.FetchVertices: ("fetch", "bind_fetch_vertices"),
-    syntax.FetchEdges: ("fetch", "bind_fetch_edges"),
-    syntax.Lookup: ("lookup", "bind_lookup"),
-    syntax.FindPath: ("paths", "bind_find_path"),
-    syntax.Subgraph: ("subgraph", "bind_subgraph"),
-    syntax.Cypher: ("cypher", "bind_cypher"),
-}
+
+class BoundStatement(NamedTuple):
+    """`headers` are the names of `shape` as users see them. `variable` is what the statement assigns, if anything."""
+
+    plan: Operator
+    space: Space | None
+    shape: Shape
+    headers: tuple[str, ...]
+    variable: str | None
+    notes: tuple[str, ...]
 
 
 def bind_statement(statement: syntax.Statement, context: Context) -> BoundStatement:
     variable = None
     if isinstance(statement, syntax.Assignment):
-        variable, statement = statement.variable, statement.statement
+        variable, statement = str(statement.variable), statement.statement
         if variable in context.arguments:
             raise QuerySyntaxError(f"Variable definition conflicts with a parameter near `${variable}'")
         if variable in context.variables:
             raise SemanticError(f"Variable `{variable}' already exists")
-    last = _bind(statement, None, context)
-    space = context.catalog.spaces.get(context.space_name or "")
-    shape = _shape(last.work)
-    headers = tuple(map(context.header, shape.names))
-    return BoundStatement(space, (*context.stages, last.replace(into=variable)), headers, shape)
+    result = _bind(statement, None, context)
+    plan: Operator = result.finished()
+    if variable is not None:
+        plan = Let(variable, plan, context.table(variable, result.shape).finished())
+    for name, value in reversed(context.earlier):
+        plan = Let(name, value, plan)
+    space, headers = context.catalog.spaces.get(context.space_name or ""), tuple(map(context.header, result.names))
+    return BoundStatement(plan, space, result.shape, headers, variable, tuple(context.notes))
 
 
-def _bind(statement: syntax.Statement, piped: Relation | None, context: Context) -> Stage:
+def _bind(statement: syntax.Statement, piped: Relation | None, context: Context) -> Relation:
     if isinstance(statement, syntax.Pipe):
+        if any(isinstance(part, syntax.Cypher) for part in walk(statement.left, syntax.Statement)):
+            context.dialect.allow(MATCH_INTO_PIPE, offset=statement.right.offset)
         return _bind(statement.right, _table(statement.left, piped, context), context)
     if isinstance(statement, syntax.SetOperation):
         left, right = _table(statement.left, None, context), _table(statement.right, None, context)
-        return Stage(combine(statement.operator, left, right, context))
+        return _combined(statement.operator, left, right)
     check_permission(statement, context)
     if isinstance(statement, syntax.Command):
-        from ngqlite.binder.commands import bind_command
-
-        context.input_columns = piped.columns if piped else None
-        source = (context.stage(Stage(piped)), piped.columns) if piped else None
-        return Stage(bind_command(statement, context), piped=source)
+        return _bind_command(statement, piped, context)
     if isinstance(statement, syntax.Write):
         from ngqlite.binder.writes import bind_write
 
-        # A write sees its whole input before it changes anything.
-        return Stage(bind_write(statement, piped and context.materialized(piped), context))
-    module, name = _QUERIES[type(statement)]
-    bind: Callable[[Any, Relation | None, Context], Relation] = getattr(import_module(f"ngqlite.binder.{module}"), name)
-    return Stage(bind(statement, piped, context))
+        return bind_write(statement, piped, context)
+    if isinstance(statement, syntax.Cypher):
+        from ngqlite.binder.cypher.clauses import bind_cypher
+
+        return bind_cypher(statement, piped, context)
+    from ngqlite.binder.native import bind_native
+
+    return bind_native(statement, piped, context)
 
 
 def _table(statement: syntax.Statement, piped: Relation | None, context: Context) -> Relation:
-    stage = _bind(statement, piped, context)
-    if isinstance(stage.work, Relation):
-        return stage.work
-    if not stage.work.columns:
+    relation = _bind(statement, piped, context)
+    if not relation.outputs:
         raise SemanticError("This statement returns no table, so nothing can take its rows.", offset=statement.offset)
-    return context.table(context.stage(stage), _shape(stage.work))
+    # A change is made before what follows it starts, and even if nobody reads its rows.
+    return context.materialized(relation) if isinstance(relation.rows, Effect) else relation
 
 
-def _shape(work: Relation | BoundCommand | BoundWrite) -> Shape:
-    return shape_of(work) if isinstance(work, Relation) else Shape(work.columns, (Type.ANY,) * len(work.columns))
+def _bind_command(statement: syntax.Command, piped: Relation | None, context: Context) -> Relation:
+    from ngqlite.binder.commands import bind_command
+
+    context.input_columns = piped.names if piped else None
+    command, source = bind_command(statement, context), piped or Relation()
+    columns = tuple(map(new_column, command.columns))
+    outputs = tuple(Named(column.name, column) for column in columns)
+    return Relation(RunCommand(source.finished(), columns, command, source.names), outputs)
+
+
+def _combined(operator: str, left: Relation, right: Relation) -> Relation:
+    if left.names != right.names:
+        sides = " and ".join(f"({', '.join(side.names)})" for side in (left, right))
+        raise SemanticError(f"Both sides of {operator} must have the same columns, but they have {sides}.")
+    kinds = zip(left.names, left.shape.types, right.shape.types, strict=True)
+    columns = tuple(new_column(name, first if first is second else Type.ANY) for name, first, second in kinds)
+    outputs = tuple(Named(column.name, column) for column in columns)
+    return Relation(SetOperation(columns, operator, left.finished(), right.finished()), outputs)

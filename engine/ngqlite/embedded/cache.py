@@ -4,14 +4,15 @@ A text is cut into its shape and its literals. In the shape's tree, each literal
 becomes an argument, like a parameter. The others, such as a number of steps, stay part of the key.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
-from ngqlite.binder.arguments import Key
+from ngqlite.binder.arguments import Assumptions
 from ngqlite.binder.released import refuse_unreleased
 from ngqlite.catalog.model import Catalog
 from ngqlite.dialect import DOUBLE_MINUS, Dialect
 from ngqlite.errors import EmptyStatementError, QuerySyntaxError, SemanticError
+from ngqlite.executor.run import Run
 from ngqlite.executor.statement import PreparedStatement
 from ngqlite.values import Value
 from ngqlite_grammar import ParseError, cut_literals, literal_offsets, parse, syntax
@@ -30,26 +31,28 @@ def _remember(entries: dict[Any, Any], key: Hashable, value: object, most: int) 
 
 
 class Plans:
-    """The plans of one statement, for one catalog. Each serves the arguments that agree with those that it pinned."""
+    """The plans of one statement, for one catalog. Each serves the requests that meet its assumptions."""
 
     def __init__(self) -> None:
         self._catalog: Catalog | None = None
-        self._variants: dict[Hashable, list[tuple[dict[Key, str], PreparedStatement]]] = {}
+        self._variants: dict[Hashable, list[tuple[Assumptions, PreparedStatement]]] = {}
 
-    def find(self, catalog: Catalog, situation: Hashable, arguments: Mapping[Key, Value]) -> PreparedStatement | None:
+    def find(self, situation: Hashable, run: Run) -> PreparedStatement | None:
         # A version alone would not do: a transaction that is rolled back gives its numbers to the next.
-        if catalog is not self._catalog:
-            self._catalog, self._variants = catalog, {}
-        for pinned, prepared in self._variants.get(situation, ()):
-            if not pinned or all(repr(arguments[key]) == text for key, text in pinned.items()):
+        if run.catalog is not self._catalog:
+            self._catalog, self._variants = run.catalog, {}
+        for assumptions, prepared in self._variants.get(situation, ()):
+            if assumptions.hold(run):
+                for table in prepared.statistics:
+                    if table.is_outdated(run.connection):
+                        self._variants = {}
+                        return None
                 return prepared
         return None
 
-    def add(self, situation: Hashable, pinned: Mapping[Key, Value], prepared: PreparedStatement) -> None:
+    def add(self, situation: Hashable, assumptions: Assumptions, prepared: PreparedStatement) -> None:
         others = self._variants.pop(situation, [])[: _MAX_VARIANTS - 1]
-        # Unlike `==`, the text tells 1 from 1.0 and 0.0 from -0.0.
-        variant = {key: repr(value) for key, value in pinned.items()}, prepared
-        _remember(self._variants, situation, [variant, *others], _MAX_VARIANTS)
+        _remember(self._variants, situation, [(assumptions, prepared), *others], _MAX_VARIANTS)
 
 
 class Request(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator, Iterable
 from threading import RLock, get_ident
 
 from ngqlite.errors import Error, ExecutionError, reported
+from ngqlite.evaluator.weights import size_of
 from ngqlite.executor.run import Batch, Run
-from ngqlite.executor.weights import size_of
 from ngqlite.recursion import deep_recursion
 from ngqlite.result import Row
 

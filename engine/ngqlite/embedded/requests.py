@@ -1,27 +1,35 @@
-"""One request on its way: each statement is bound, planned and run in turn, on a snapshot of its own."""
+"""One request on its way: each statement is bound, planned and run in turn, on a snapshot of its own.
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+Queries, EXPLAIN and bulk inserts differ only in what they do with a statement, and all go through `_attempt`.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from math import nan
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ngqlite.binder.arguments import Arguments, signature
-from ngqlite.binder.bound import BoundStatement, Shape
 from ngqlite.binder.context import Context
-from ngqlite.binder.statements import bind_statement
+from ngqlite.binder.relation import Shape
+from ngqlite.binder.statements import BoundStatement, bind_statement
 from ngqlite.dialect import Dialect
 from ngqlite.embedded.cache import Request, StatementCache
 from ngqlite.errors import CancelledError, Error, LimitError, RowError, SemanticError, StorageError
 from ngqlite.executor.building import Meter
-from ngqlite.executor.expressions import evaluate
-from ngqlite.executor.run import Batch, Run
+from ngqlite.executor.run import Batch, Run, as_batches
 from ngqlite.executor.statement import PreparedStatement
+from ngqlite.plan.operators import Output
+from ngqlite.plan.writes import Insert
+from ngqlite.planner import Planning
 from ngqlite.result import Plan
 from ngqlite.settings import Settings
 from ngqlite.storage import StaleCatalog
 from ngqlite.values import from_python
 from ngqlite_grammar import cut_rows, syntax
+
+T = TypeVar("T")
+Variables = dict[str, Shape]
 
 # A shorter INSERT is served as well by the statement cache.
 _LONG_INSERT = 1000
@@ -40,108 +48,95 @@ class RequestRunner:
 
     def __init__(self, settings: Settings, *, read_only: bool) -> None:
         self._settings = settings
-        self._dialect = settings.dialect
-        self.cache = StatementCache(self._dialect)
-        self.disabled_rules: frozenset[str] = frozenset()
         self._read_only = read_only
+        self.cache = StatementCache(settings.dialect)
+        self.disabled_rules: frozenset[str] = frozenset()
 
     def answer(self, text: str, params: Mapping[str, Any] | None, run: Run) -> Answer:
-        run.settings = self._settings
         if len(text) > _LONG_INSERT and self.cache.enabled and self._inserted_as_rows(text, run):
             return Answer((), ())
         request, literals = self.cache.find(text, bool(params))
-        arguments = run.arguments
-        kinds: list[object] = []
         if literals:
-            arguments.update(enumerate(literals))
-        for name, given in params.items() if params else ():
-            if type(name) is not str:
-                raise SemanticError(f"The name of a parameter must be a string, but got {name!r}.")
-            value = arguments[name] = from_python(given)
-            kinds.append((name, kind if (kind := type(value)) is int or kind is str else signature(value)))
+            run.arguments.update(enumerate(literals))
+        signatures = _take_parameters(params, run) if params else ()
         if request.tree.mode is not None:
             return self._explained(request.tree, run)
 
-        variables: dict[str, Shape] = {}
+        variables: Variables = {}
         last = len(request.plans) - 1
-        for number, plans in enumerate(request.plans):
+        for number in range(last):
             room = run.room
-            situation: tuple[Any, ...] = run.session.space, *kinds, *variables.items()
-            while True:
-                run.catalog = run.connection.begin()
-                prepared = plans.find(run.catalog, situation, arguments)
-                if prepared is None:
-                    seen = Arguments(arguments)
-                    prepared = self._prepared(text, request, number, seen, variables, run)
-                    plans.add(situation, {key: arguments[key] for key in seen.pinned}, prepared)
-                try:
-                    batches = prepared.batches(run)
-                    break
-                except StaleCatalog:
-                    run.check()
-            if number < last:
-                _finish(prepared.bound, batches, variables, run)
-                run.room = run.room if prepared.bound.stages[-1].into else room
-        assert prepared is not None
-        return Answer(prepared.bound.headers, batches)
+            bound, batches = _attempt(run, self._started, text, request, number, signatures, variables)
+            _finish(bound, batches, variables, run)
+            run.room = run.room if bound.variable else room
+        bound, batches = _attempt(run, self._started, text, request, last, signatures, variables)
+        return Answer(bound.headers, batches)
 
-    def _prepared(
-        self, text: str, request: Request, number: int, arguments: Arguments, variables: dict[str, Shape], run: Run
-    ) -> PreparedStatement:
-        try:
-            bound = bind_statement(request.tree.statements[number], self._context(arguments, variables, run))
-        except Error as error:
-            if error.offset is not None and text != request.text:
-                # The offset is that of another text of this shape.
-                error.offset = None
+    def _started(
+        self, run: Run, text: str, request: Request, number: int, signatures: Sequence[object], variables: Variables
+    ) -> tuple[BoundStatement, Iterable[Batch]]:
+        """Starts one statement of a request, with a plan from the cache if there is one."""
+        plans, situation = request.plans[number], (run.session.space, *signatures, *variables.items())
+        prepared = plans.find(situation, run)
+        if prepared is None:
+            context = self._context(run.session.space, variables, run)
+            try:
+                bound = bind_statement(request.tree.statements[number], context)
+            except Error:
+                if not any(type(key) is int for key in run.arguments):
+                    raise
+                # The tree is that of another text, or lacks its literals. The error should point into this one.
                 statement = self.cache.parsed(text).tree.statements[number]
-                bind_statement(statement, self._context(arguments, variables, run))
-            raise
-        return PreparedStatement(bound, self.disabled_rules)
+                bound = bind_statement(statement, self._context(run.session.space, variables, run))
+                prepared = PreparedStatement(bound, self._planning(run))
+            else:
+                prepared = PreparedStatement(bound, self._planning(run))
+                plans.add(situation, context.arguments.assumptions(), prepared)
+        batches = prepared.batches(run)
+        run.notes += prepared.bound.notes
+        return prepared.bound, batches
 
-    def _context(self, arguments: Arguments, variables: dict[str, Shape], run: Run) -> Context:
+    def _context(self, space: str | None, variables: Variables, run: Run) -> Context:
         return Context(
             run.catalog,
-            run.session.space,
+            space,
             user=run.session.user,
-            dialect=self._dialect,
+            settings=self._settings,
             read_only=self._read_only,
-            arguments=arguments,
+            arguments=Arguments(run),
             variables=variables,
-            evaluate=partial(evaluate, settings=self._settings),
         )
 
+    def _planning(self, run: Run) -> Planning:
+        return Planning(run.connection, run, self.disabled_rules)
+
     def _explained(self, tree: syntax.Request, run: Run) -> Answer:
-        from ngqlite.executor.explain import plan_steps
+        from ngqlite.executor.explain import Explanation
 
         meters: dict[int, Meter] | None = {} if tree.mode == "profile" else None
-        variables: dict[str, Shape] = {}
-        statements: list[PreparedStatement] = []
-        rows: Batch = []
-        space, planning = run.session.space, 0.0
-        while len(statements) < len(tree.statements):
-            statement, started = tree.statements[len(statements)], perf_counter()
-            run.catalog = run.connection.begin()
-            context = self._context(Arguments(run.arguments), variables, run)
-            context.space_name = space
-            bound = bind_statement(statement, context)
-            prepared = PreparedStatement(bound, self.disabled_rules, meters)
-            planning += perf_counter() - started
-            try:
-                rows = [] if meters is None else run.gather(prepared.batches(run))
-            except StaleCatalog:
-                continue
+        explanation, variables = Explanation(run.connection, meters, tree.format), Variables()
+        # Without PROFILE, a USE is not run.
+        space, planning_times = run.session.space, []
+
+        def explain(run: Run, statement: syntax.Statement) -> tuple[BoundStatement, Batch]:
+            started, planning = perf_counter(), self._planning(run)
+            bound = bind_statement(statement, self._context(space, variables, run))
+            prepared = PreparedStatement(bound, planning, meters)
+            planning_times.append(perf_counter() - started)
+            explanation.add(prepared, planning.estimator)
+            return bound, [] if meters is None else run.gather(prepared.batches(run))
+
+        for statement in tree.statements:
+            bound, rows = _attempt(run, explain, statement)
+            run.notes += bound.notes
             _finish(bound, (), variables, run)
-            statements.append(prepared)
             space = statement.space if isinstance(statement, syntax.Use) else space
-        plan = Plan(tree.format, plan_steps(statements, meters, run.connection), int(planning * 1e6))
-        return Answer(() if meters is None else bound.headers, [rows] if rows else [], plan)
+        plan = Plan(tree.format, explanation.steps(), int(sum(planning_times) * 1e6))
+        return Answer(() if meters is None else bound.headers, as_batches(rows), plan)
 
     def insert_many(self, text: str, names: Sequence[str], rows: Iterator[Sequence[Any]], run: Run) -> int:
-        from ngqlite.binder.writes import BoundInsert
-        from ngqlite.executor.insert import Insert, in_chunks
+        from ngqlite.executor.writes.bulk import BulkInsert, in_chunks
 
-        run.settings = self._settings
         tree = self.cache.parsed(text).tree
         statement = tree.statements[0]
         is_insert = isinstance(statement, syntax.InsertVertices | syntax.InsertEdges) and len(statement.rows) == 1
@@ -149,18 +144,17 @@ class RequestRunner:
             raise SemanticError("`execute_many' takes one INSERT with one row of values.")
         chunks = in_chunks(rows)
         head = list(islice(chunks, 2))
-        while True:
-            run.catalog = run.connection.begin()
-            # Nothing may be assumed of the values, and the VIDs are parameters in either dialect.
-            context = self._context(Arguments(dict.fromkeys(names)), {}, run)
+
+        def insert(run: Run) -> int:
+            # The binder assumes nothing of a NaN. And the VIDs may be parameters in any dialect.
+            run.arguments.update(dict.fromkeys(names, nan))
+            context = self._context(run.session.space, {}, run)
             context.dialect = Dialect(strict=False)
-            bound = bind_statement(statement, context)
-            insert = bound.stages[0].work
-            assert isinstance(insert, BoundInsert) and bound.space is not None
-            try:
-                return Insert(insert, bound.space).run_many(names, head, chunks, run) if head else 0
-            except StaleCatalog:
-                run.check()
+            plan = bind_statement(statement, context).plan
+            assert isinstance(plan, Output) and isinstance(plan.input, Insert)
+            return BulkInsert(plan.input, context.space).run(names, head, chunks, run) if head else 0
+
+        return _attempt(run, insert)
 
     def _inserted_as_rows(self, text: str, run: Run) -> bool:
         """Tries a long INSERT without the parser. After a fault, the usual way gives the usual message."""
@@ -176,9 +170,31 @@ class RequestRunner:
         return True
 
 
-def _finish(bound: BoundStatement, batches: Iterable[Batch], variables: dict[str, Shape], run: Run) -> None:
+def _take_parameters(params: Mapping[str, Any], run: Run) -> list[object]:
+    """Makes them arguments of the run. Returns what a plan may assume of them."""
+    signatures: list[object] = []
+    for name, given in params.items():
+        if type(name) is not str:
+            raise SemanticError(f"The name of a parameter must be a string, but got {name!r}.")
+        value = run.arguments[name] = from_python(given)
+        signatures.append((name, kind if (kind := type(value)) is int or kind is str else signature(value)))
+    return signatures
+
+
+def _attempt(run: Run, action: Callable[..., T], *arguments: Any) -> T:
+    """Binds and starts a statement on a fresh snapshot, and again if the schema changes before it can write."""
+    while True:
+        run.catalog = run.connection.begin()
+        try:
+            return action(run, *arguments)
+        except StaleCatalog:
+            run.check()
+
+
+def _finish(bound: BoundStatement, batches: Iterable[Batch], variables: Variables, run: Run) -> None:
     """Ends a statement that is not the last. Its rows are dropped, but computing them may still fail."""
     for _ in batches:
         run.check()
-    if variable := bound.stages[-1].into:
-        variables[variable] = bound.shape
+    run.memo.clear()
+    if bound.variable is not None:
+        variables[bound.variable] = bound.shape

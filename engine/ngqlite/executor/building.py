@@ -1,59 +1,41 @@
-"""Turns plan nodes into operators. Each topic registers a function for each of its nodes."""
+"""Turns operators into pipelines, and their expressions into closures. It happens once for each plan."""
 
-from collections.abc import Callable, Iterable, Iterator
-from importlib import import_module
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from time import perf_counter
-from typing import Any, TypeVar
+from typing import Any
 
 from ngqlite.catalog.model import Space
-from ngqlite.executor.expressions import Compiled, compile_expression, weighed
-from ngqlite.executor.run import Batch, Operator, Run
-from ngqlite.planner import nodes
-from ngqlite.planner.nodes import PlanNode
-from ngqlite.storage.fields import Field
+from ngqlite.evaluator.compiler import compile_expression
+from ngqlite.evaluator.environment import Compiled, weighed
+from ngqlite.executor.run import Batch, Pipeline, Run
+from ngqlite.plan.expressions import Expr, Field
+from ngqlite.plan.fields import Column
+from ngqlite.plan.operators import Operator, Subquery
+from ngqlite.result import Row
 from ngqlite.values import Value
-from ngqlite_grammar.syntax import Expr
 
-Node = TypeVar("Node", bound=PlanNode)
+Build = Callable[[Any, "Builder"], Pipeline]
+# Makes a batch of other rows, one for each row.
+Mapper = Callable[[Batch, Run], Batch]
 
-_BUILDERS: dict[type[PlanNode], Callable[[Any, "Builder"], Operator]] = {}
-# A topic is loaded when it is first needed, to keep start-up short. The other nodes are in `tables`.
-_TOPICS: dict[type[PlanNode], str] = {
-    nodes.Read: "reads",
-    nodes.Load: "reads",
-    nodes.Aggregate: "grouping",
-    nodes.SetOperation: "grouping",
-    nodes.Join: "joins",
-    nodes.OptionalJoin: "joins",
-    nodes.Walk: "go",
-    nodes.ExpandPaths: "trails",
-    nodes.AllPaths: "trails",
-    nodes.ShortestPaths: "shortest_paths",
-    nodes.Subgraph: "subgraph",
-}
-
-
-def builds(
-    kind: type[Node],
-) -> Callable[[Callable[[Node, "Builder"], Operator]], Callable[[Node, "Builder"], Operator]]:
-    def register(build: Callable[[Node, "Builder"], Operator]) -> Callable[[Node, "Builder"], Operator]:
-        _BUILDERS[kind] = build
-        return build
-
-    return register
+_MAX_REMEMBERED_TESTS = 2**16
 
 
 class Meter:
-    """What PROFILE counts for one node. `seconds` includes the nodes below it."""
+    """What PROFILE counts for one operator. `seconds` includes the operators below it."""
 
     rows = 0
     seconds = 0.0
 
 
 class Builder:
-    """If there are `meters`, each operator gets one, under the `id` of its node."""
+    """`builds` has the function for each kind of operator. With `meters`, each operator gets one, under its `id`."""
 
-    def __init__(self, space: Space | None, meters: dict[int, Meter] | None = None) -> None:
+    def __init__(
+        self, builds: Mapping[type[Operator], Build], space: Space | None, meters: dict[int, Meter] | None = None
+    ) -> None:
+        self._builds = builds
         self._space = space
         self._meters = meters
 
@@ -62,42 +44,81 @@ class Builder:
         assert self._space is not None, "the binder lets nothing read without a space"
         return self._space
 
-    def build(self, node: PlanNode) -> Operator:
-        if type(node) not in _BUILDERS:
-            import_module(f"ngqlite.executor.{_TOPICS.get(type(node), 'tables')}")
-        return self.metered(node, _BUILDERS[type(node)](node, self))
+    def build(self, node: Operator) -> Pipeline:
+        pipeline = self._builds[type(node)](node, self)
+        return pipeline if self._meters is None else _metered(pipeline, self._meters.setdefault(id(node), Meter()))
 
-    def compile(self, expr: Expr, source: PlanNode | None = None) -> Compiled:
+    def compile(self, expr: Expr, source: Operator | None = None) -> Compiled:
         """`expr` for the rows of `source`."""
-        return compile_expression(expr, source.fields if source else (), self.build)
+        return compile_expression(expr, source.fields if source else (), self._subquery)
 
-    def compile_values(self, exprs: Iterable[Expr], source: PlanNode) -> Callable[[Batch, Run], list[list[Value]]]:
-        """For each expression, its values on a batch of the rows of `source`."""
-        computers = [
-            self.compile(expr, source) if isinstance(expr, Field) else weighed(self.compile(expr, source))
-            for expr in exprs
-        ]
+    def compile_column(self, expr: Expr, source: Operator) -> Callable[[Batch, Run], list[Value]]:
+        """The values of `expr` on a batch of the rows of `source`."""
+        if isinstance(expr, Field):
+            pick = itemgetter(source.fields.index(expr))
+            return lambda rows, run: list(map(pick, rows))
+        compute = weighed(self.compile(expr, source))
 
-        def columns(rows: Batch, run: Run) -> list[list[Value]]:
+        def column(rows: Batch, run: Run) -> list[Value]:
             room = run.room
-            values = [[compute(row, run) for row in rows] for compute in computers]
+            values = [compute(row, run) for row in rows]
             run.room = room
             return values
 
-        return columns
+        return column
 
-    def metered(self, node: object, operator: Operator) -> Operator:
-        if self._meters is None:
-            return operator
-        meter = self._meters.setdefault(id(node), Meter())
+    def compile_rows(self, exprs: Sequence[Expr], source: Operator) -> Mapper:
+        """The values of `exprs` on a batch of the rows of `source`, as rows."""
+        if all(isinstance(expr, Field) for expr in exprs):
+            pick = picker(source.fields, exprs)
+            return lambda rows, run: pick(rows)
+        columns = [self.compile_column(expr, source) for expr in exprs]
+        return lambda rows, run: list(zip(*[column(rows, run) for column in columns]))  # noqa: B905 (hot path)
 
-        def measured(run: Run, feed: Batch) -> Iterator[Batch]:
-            resumed = perf_counter()
-            for batch in operator(run, feed):
-                meter.seconds += perf_counter() - resumed
-                meter.rows += len(batch)
-                yield batch
-                resumed = perf_counter()
+    def _subquery(self, subquery: Subquery, arguments: Sequence[Compiled]) -> Compiled:
+        pipeline = self.build(subquery.plan)
+
+        def answer(given: Row, run: Run) -> Value:
+            room, batches = run.room, pipeline(run, [given])
+            found = any(batches) if subquery.test else [path for (path,) in run.gather(batches)]
+            run.room = room
+            return found
+
+        def query(row: Row, run: Run) -> Value:
+            return answer(tuple([argument(row, run) for argument in arguments]), run)
+
+        def remembered_query(row: Row, run: Run) -> Value:
+            given, known = tuple([argument(row, run) for argument in arguments]), run.memo.setdefault(answer, {})
+            if given not in known:
+                if len(known) > _MAX_REMEMBERED_TESTS:
+                    known.clear()
+                known[given] = answer(given, run)
+            return known[given]
+
+        takes_keys = all(isinstance(argument, Column) and argument.is_key for argument in subquery.arguments)
+        return remembered_query if subquery.test and takes_keys and not subquery.is_volatile else query
+
+
+def picker(layout: Sequence[Expr], fields: Iterable[Expr]) -> Callable[[Batch], Batch]:
+    """Turns rows of `layout` into rows of `fields`."""
+    known = {field: place for place, field in enumerate(layout)}
+    places = [known[field] for field in fields]
+    if places == list(range(len(layout))):
+        return lambda rows: rows
+    # With fewer than two places, only a slice gives a tuple.
+    start = places[0] if places else 0
+    pick = itemgetter(*places) if len(places) > 1 else itemgetter(slice(start, start + len(places)))
+    return lambda rows: list(map(pick, rows))
+
+
+def _metered(pipeline: Pipeline, meter: Meter) -> Pipeline:
+    def measured(run: Run, feed: Batch) -> Iterator[Batch]:
+        resumed = perf_counter()
+        for batch in pipeline(run, feed):
             meter.seconds += perf_counter() - resumed
+            meter.rows += len(batch)
+            yield batch
+            resumed = perf_counter()
+        meter.seconds += perf_counter() - resumed
 
-        return measured
+    return measured

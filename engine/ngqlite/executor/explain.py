@@ -1,82 +1,83 @@
 """EXPLAIN and PROFILE: a plan as a list of steps that people can read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
-from ngqlite.binder.bound import BoundCommand, BoundWrite
-from ngqlite.binder.commands.base import Checked
-from ngqlite.binder.writes import BoundDelete, BoundInsert
-from ngqlite.binder.writes_update import BoundUpdate
 from ngqlite.catalog.model import Space
 from ngqlite.executor.building import Meter
 from ngqlite.executor.reads import prepared_read
 from ngqlite.executor.statement import PreparedStatement
-from ngqlite.planner import nodes
-from ngqlite.planner.describing import details_of, text_of
-from ngqlite.planner.nodes import PlanNode
+from ngqlite.plan.operators import Let, Operator, Read, Start, subqueries_in
+from ngqlite.plan.properties import is_single_row
+from ngqlite.plan.text import Detail, details_of, name_of, text_of
+from ngqlite.plan.writes import Effect
+from ngqlite.planner.costs.estimator import Estimator
 from ngqlite.result import PlanStep
 from ngqlite.storage import Connection
-from ngqlite_grammar.record import children, walk
-from ngqlite_grammar.syntax import Expr
-
-Work = PlanNode | BoundCommand | BoundWrite
 
 
-def plan_steps(
-    statements: Sequence[PreparedStatement], meters: Mapping[int, Meter] | None, connection: Connection
-) -> tuple[PlanStep, ...]:
-    """Each stage depends on the one that runs before it."""
-    steps: list[PlanStep] = []
+class Explanation:
+    """The steps of a request's statements. With `meters`, they tell what the statements took to run.
 
-    def add(work: Work, space: Space | None, before: tuple[int, ...], into: str | None) -> int:
-        inputs = _inputs(work)
-        dependencies = (*before, *[add(each, space, (), None) for each in inputs])
-        details = [*_details(work, space, connection), *([("into", f"${into}")] if into else [])]
-        columns = tuple(map(text_of, work.fields)) if isinstance(work, PlanNode) else work.columns
-        step = PlanStep(len(steps), _name(work), dependencies, columns, tuple(details))
-        if meters is not None:
-            meter = meters[id(work)]
-            own = meter.seconds - sum(meters[id(each)].seconds for each in inputs)
-            step = step._replace(rows=meter.rows, own_us=max(int(own * 1e6), 0), total_us=int(meter.seconds * 1e6))
-        steps.append(step)
-        return step.id
+    Only a tree has room for estimates and SQL. The other formats are nebula-console's.
+    """
 
-    before: tuple[int, ...] = ()
-    for statement in statements:
-        for stage in statement.stages:
-            before = (add(stage.plan, statement.bound.space, before, stage.into),)
-        steps[-1] = steps[-1]._replace(columns=statement.bound.headers)
-    ordered, pending = [], list(before)
-    while pending:
-        ordered.append(steps[pending.pop()])
-        pending += reversed(ordered[-1].dependencies)
-    return tuple(ordered)
+    def __init__(self, connection: Connection, meters: Mapping[int, Meter] | None, format: str) -> None:
+        self._is_tree = format == "tree"
+        self._connection = connection
+        self._meters = meters
+        self._steps: list[PlanStep] = []
+        self._nodes: list[Operator] = []
+
+    def add(self, statement: PreparedStatement, estimator: Estimator) -> None:
+        """Call it before the statement runs, while its tables are sure to exist. It depends on the one before it."""
+        before = (self._steps[-1].id,) if self._steps else ()
+        self._add(statement.plan, statement.bound.space, estimator, before)
+        self._steps[-1] = self._steps[-1]._replace(columns=statement.bound.headers)
+
+    def steps(self) -> tuple[PlanStep, ...]:
+        """Root first, and depth first."""
+        ordered, pending = [], [self._steps[-1].id]
+        while pending:
+            ordered.append(self._measured(self._steps[pending.pop()]))
+            pending += reversed(ordered[-1].dependencies)
+        return tuple(ordered)
+
+    def _add(self, node: Operator, space: Space | None, estimator: Estimator, before: tuple[int, ...] = ()) -> int:
+        dependencies = (*before, *[self._add(each, space, estimator) for each in _below(node)])
+        details = list(details_of(node))
+        if isinstance(node, Read) and space is not None:
+            details += self._sql_details(node, space)
+        if self._is_tree and not isinstance(node, Start | Let | Effect):
+            details.append(("estimate", _rounded(estimator.of(node).rows)))
+        columns = tuple(map(text_of, node.fields))
+        self._steps.append(PlanStep(len(self._steps), name_of(node), dependencies, columns, tuple(details)))
+        self._nodes.append(node)
+        return self._steps[-1].id
+
+    def _sql_details(self, node: Read, space: Space) -> Iterator[Detail]:
+        read = prepared_read(node, space)
+        if indexes := read.indexes(self._connection):
+            yield "index", ", ".join(indexes)
+        if self._is_tree:
+            sql = read.for_one if is_single_row(node.input) else read.for_many
+            yield from (("sql", branch.sql) for branch in sql.branches)
+
+    def _measured(self, step: PlanStep) -> PlanStep:
+        if self._meters is None:
+            return step
+        node = self._nodes[step.id]
+        meter = self._meters[id(node)]
+        own = meter.seconds - sum(self._meters[id(each)].seconds for each in _below(node))
+        return step._replace(rows=meter.rows, own_us=max(int(own * 1e6), 0), total_us=int(meter.seconds * 1e6))
 
 
-def _inputs(work: Work) -> list[PlanNode]:
-    if not isinstance(work, PlanNode):
+def _below(node: Operator) -> list[Operator]:
+    """Its inputs and subplans. That an effect is done once goes without saying."""
+    if isinstance(node, Effect) and isinstance(node.input, Start):
         return []
-    exprs = (part for expr in children(work, Expr) for part in walk(expr, Expr))
-    return children(work, PlanNode) + [expr.plan for expr in exprs if isinstance(expr, nodes.Subplan)]
+    return [*node.inputs, *(subquery.plan for subquery in subqueries_in(*node.expressions))]
 
 
-def _name(work: Work) -> str:
-    if isinstance(work, BoundUpdate) and work.initial is not None:
-        return "Upsert"
-    return type(work.statement if isinstance(work, Checked) else work).__name__.removeprefix("Bound")
-
-
-def _details(work: Work, space: Space | None, connection: Connection) -> Iterator[tuple[str, str]]:
-    match work:
-        case BoundInsert():
-            yield "schemas", ", ".join(target.schema.name for target in work.targets)
-        case BoundDelete():
-            yield "schemas", ", ".join(schema.name for schema in work.schemas + work.incident)
-        case BoundUpdate():
-            yield "schema", work.schema.name
-            yield "set", ", ".join(f"{work.row[place].name} = {text_of(value)}" for place, value in work.assignments)
-            if work.when:
-                yield "when", text_of(work.when)
-        case PlanNode():
-            yield from details_of(work)
-    if isinstance(work, nodes.Read) and space and (indexes := prepared_read(work, space).indexes(connection)):
-        yield "index", ", ".join(indexes)
+def _rounded(rows: float) -> str:
+    """An estimate deserves two digits."""
+    return str(round(float(f"{rows:.2g}"))) if rows < 1e15 else f"{rows:.1e}"

@@ -1,41 +1,48 @@
-"""The operators that tell rows apart: grouping, DISTINCT and the set operations."""
+"""The operators that tell rows apart: grouping, DISTINCT and the set operations. They hold groups, never their rows."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 
-from ngqlite.executor.building import Builder, builds
-from ngqlite.executor.expressions import picker
-from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Operator, Run, in_batches
-from ngqlite.executor.weights import CONTAINERS, within_bounds
+from ngqlite.evaluator.weights import CONTAINERS, within_bounds
+from ngqlite.executor.building import Builder
+from ngqlite.executor.run import ONE_EMPTY_ROW, Batch, Pipeline, Run, in_batches
 from ngqlite.functions import find_aggregate
 from ngqlite.functions.registry import Accumulator
-from ngqlite.planner import nodes
+from ngqlite.plan import operators
+from ngqlite.plan.expressions import AggregateCall
 from ngqlite.result import Row
-from ngqlite.storage.fields import AggregateCall, Constant
-from ngqlite.values import Value, identity_key, row_key
-from ngqlite_grammar.syntax import Expr
+from ngqlite.values import Value, identity_key, is_missing, row_key
+
+# A partial aggregate starts afresh when it has this many groups, so that it never runs out of memory.
+_MAX_PARTIAL_GROUPS = 2**17
+_PLAIN = frozenset((int, str))
+_Groups = dict[Hashable, tuple[Row, list[Accumulator]]]
+# For aggregates with DISTINCT: which accumulator has had which value.
+_Seen = set[tuple[Accumulator, Hashable]]
 
 
-def distinct(batches: Iterable[Batch], run: Run) -> Iterator[Batch]:
+def distinct(batches: Iterable[Batch], run: Run, *, partial: bool = False) -> Iterator[Batch]:
     seen: set[Hashable] = set()
     for batch in batches:
         fresh = []
-        for row, key in zip(batch, _keys(batch), strict=True):
-            if key not in seen:
-                seen.add(key)
+        for row, identity in zip(batch, _identities(batch), strict=True):
+            if identity not in seen:
+                seen.add(identity)
                 fresh.append(row)
-        if fresh:
+        if not partial:
             run.hold(fresh)
+        elif len(seen) > _MAX_PARTIAL_GROUPS:
+            seen.clear()
+        if fresh:
             yield fresh
 
 
-def _keys(rows: Batch) -> Iterable[Hashable]:
-    """Rows of nothing but ints and strings are their own keys, which one look at the whole batch can tell."""
-    return rows if set(map(type, chain.from_iterable(rows))) <= {int, str} else map(row_key, rows)
+def _identities(rows: Batch) -> Iterable[Hashable]:
+    """Rows of nothing but ints and strings are their own, which one look at the whole batch can tell."""
+    return rows if _PLAIN.issuperset(map(type, chain.from_iterable(rows))) else map(row_key, rows)
 
 
-@builds(nodes.SetOperation)
-def _set_operation(node: nodes.SetOperation, builder: Builder) -> Operator:
+def build_set_operation(node: operators.SetOperation, builder: Builder) -> Pipeline:
     left, right = builder.build(node.left), builder.build(node.right)
 
     def union(run: Run, feed: Batch) -> Iterator[Batch]:
@@ -53,78 +60,91 @@ def _set_operation(node: nodes.SetOperation, builder: Builder) -> Operator:
     return union if node.operator == "UNION ALL" else compare
 
 
-class _OnceEach:
-    """An aggregate with DISTINCT. It is given only values that it has not `seen`."""
+class _Call:
+    """One aggregate of an `Aggregate`: what it takes from a batch, and how it hands that to the groups."""
 
-    def __init__(self, inner: Accumulator) -> None:
-        self._inner = inner
-        self.seen: set[Hashable] = set()
+    def __init__(self, call: AggregateCall, source: operators.Operator, builder: Builder) -> None:
+        # To count weighted rows is to sum their weights.
+        aggregate = find_aggregate("sum" if call.weight else call.name)
+        assert aggregate is not None
+        self.start: Callable[[], Accumulator] = aggregate.start
+        self._argument = builder.compile_column(call.argument, source) if call.argument else None
+        self._weight = builder.compile_column(call.weight, source) if call.weight else None
+        self._is_distinct = call.distinct and call.argument is not None
+        self._keeps_values = call.name.startswith("collect")
 
-    def add(self, value: Value) -> None:
-        self.seen.add(identity_key(value))
-        self._inner.add(value)
+    def add(self, rows: Batch, targets: Sequence[Accumulator], seen: _Seen, run: Run) -> None:
+        """There is a target for each row, or one for all."""
+        values = self._values(rows, run)
+        if self._is_distinct:
+            targets, values = _unseen(targets if len(targets) > 1 else [*targets] * len(rows), values, seen, run)
+        elif self._keeps_values:
+            run.hold(values)
+        if len(targets) == 1:
+            targets[0].add_all(values)
+        else:
+            for target, value in zip(targets, values, strict=True):
+                target.add(value)
 
-    def add_all(self, values: Iterable[Value]) -> None:
-        for value in values:
-            self.add(value)
-
-    def result(self) -> Value:
-        return self._inner.result()
-
-
-def _starter(call: AggregateCall) -> Callable[[], Accumulator]:
-    aggregate = find_aggregate(call.name)
-    assert aggregate is not None
-    return (lambda: _OnceEach(aggregate.start())) if call.distinct and call.argument else aggregate.start
-
-
-def _computer(exprs: list[Expr], source: nodes.PlanNode, builder: Builder) -> Callable[[Batch, Run], Batch]:
-    if set(exprs) <= set(source.fields):
-        pick = picker(source.fields, exprs)
-        return lambda rows, run: pick(rows)
-    columns_of = builder.compile_values(exprs, source)
-    return lambda rows, run: list(zip(*columns_of(rows, run), strict=True))
+    def _values(self, rows: Batch, run: Run) -> list[Value]:
+        values = self._argument(rows, run) if self._argument else [1] * len(rows)
+        if not self._weight:
+            return values
+        return [
+            0 if is_missing(value) else weight for value, weight in zip(values, self._weight(rows, run), strict=True)
+        ]
 
 
-def _accumulate(call: AggregateCall, accumulators: list[Accumulator], values: list[Value], run: Run) -> None:
-    kept = []
-    for accumulator, value in zip(accumulators, values, strict=True):
-        if type(accumulator) is not _OnceEach:
-            accumulator.add(value)
-        elif (key := identity_key(value)) not in accumulator.seen:
-            accumulator.add(value)
-            kept.append((key, value))
-    run.hold(values if call.name.startswith("collect") and not call.distinct else kept)
+def _unseen(
+    targets: Sequence[Accumulator], values: list[Value], seen: _Seen, run: Run
+) -> tuple[list[Accumulator], list[Value]]:
+    identities = values if _PLAIN.issuperset(map(type, values)) else map(identity_key, values)
+    fresh = []
+    for pair, value in zip(zip(targets, identities, strict=True), values, strict=True):
+        if pair not in seen:
+            seen.add(pair)
+            fresh.append((pair, value))
+    run.hold(fresh)
+    return [pair[0] for pair, _ in fresh], [value for _, value in fresh]
+
+
+def build_aggregate(node: operators.Aggregate, builder: Builder) -> Pipeline:
+    source, keys_of = builder.build(node.input), builder.compile_rows([key for _, key in node.keys], node.input)
+    if not node.aggregates:
+        return lambda run, feed: distinct((keys_of(rows, run) for rows in source(run, feed)), run, partial=node.partial)
+    calls = [_Call(call, node.input, builder) for _, call in node.aggregates]
+
+    def accumulators_of(rows: Batch, groups: _Groups, run: Run) -> list[list[Accumulator]]:
+        """Those of each row's group, which is started if it is new."""
+        keys, fresh, found = keys_of(rows, run), [], []
+        for key, identity in zip(keys, _identities(keys), strict=True):
+            if (group := groups.get(identity)) is None:
+                group = groups[identity] = key, [call.start() for call in calls]
+                fresh.append(group)
+            found.append(group[1])
+        if not node.partial:
+            run.hold(fresh)
+        return found
+
+    def aggregate(run: Run, feed: Batch) -> Iterator[Batch]:
+        groups: _Groups = {} if node.keys else {(): ((), [call.start() for call in calls])}
+        seen: _Seen = set()
+        for rows in source(run, feed):
+            members = accumulators_of(rows, groups, run) if node.keys else [groups[()][1]]
+            for place, call in enumerate(calls):
+                call.add(rows, [accumulators[place] for accumulators in members], seen, run)
+            if node.partial and len(groups) > _MAX_PARTIAL_GROUPS:
+                yield from _results(groups, run)
+                groups = {}
+        yield from _results(groups, run)
+
+    return aggregate
+
+
+def _results(groups: _Groups, run: Run) -> Iterator[Batch]:
+    return in_batches(((*key, *map(_result, accumulators)) for key, accumulators in groups.values()), run)
 
 
 def _result(accumulator: Accumulator) -> Value:
     result = accumulator.result()
     return within_bounds(result) if type(result) in CONTAINERS else result
-
-
-@builds(nodes.Aggregate)
-def _aggregate(node: nodes.Aggregate, builder: Builder) -> Operator:
-    source, keys_of = builder.build(node.input), _computer([key for _, key in node.keys], node.input, builder)
-    if not node.aggregates:
-        return lambda run, feed: distinct((keys_of(batch, run) for batch in source(run, feed)), run)
-    calls = [call for _, call in node.aggregates]
-    starters = list(map(_starter, calls))
-    arguments_of = builder.compile_values([call.argument or Constant(1) for call in calls], node.input)
-
-    def aggregate(run: Run, feed: Batch) -> Iterator[Batch]:
-        groups: dict[Hashable, tuple[Row, list[Accumulator]]] = {}
-        if not node.keys:
-            groups[()] = (), [start() for start in starters]
-        for batch in source(run, feed):
-            keys, fresh, members = keys_of(batch, run), [], []
-            for key, identity in zip(keys, _keys(keys), strict=True):
-                if (group := groups.get(identity)) is None:
-                    group = groups[identity] = key, [start() for start in starters]
-                    fresh.append(group)
-                members.append(group[1])
-            run.hold(fresh)
-            for place, values in enumerate(arguments_of(batch, run)):
-                _accumulate(calls[place], [accumulators[place] for accumulators in members], values, run)
-        return in_batches(((*key, *map(_result, results)) for key, results in groups.values()), run)
-
-    return aggregate

@@ -2,39 +2,40 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ngqlite.binder.bound import WholePath, WholeVertex
 from ngqlite.catalog.model import Schema, Space
-from ngqlite.executor.building import Builder, builds
-from ngqlite.executor.expressions import Compiled, compile_expression, picker
-from ngqlite.executor.run import Batch, Operator, Run
-from ngqlite.planner import nodes
-from ngqlite.planner.building import key_column
-from ngqlite.planner.layout import read_parts
+from ngqlite.evaluator.compiler import compile_expression
+from ngqlite.evaluator.environment import Compiled
+from ngqlite.executor.building import Builder, picker
+from ngqlite.executor.run import Batch, Pipeline, Run
+from ngqlite.plan.fields import HasTag, TagProperty, WholePath, WholeVertex, key_column
+from ngqlite.plan.graph import Load
+from ngqlite.plan.operators import Aggregate, Filter, Layout, Read, Start, chain_of
+from ngqlite.plan.reads import read_parts
 from ngqlite.result import Row
-from ngqlite.storage.fields import HasTag, TagProperty
-from ngqlite.storage.query import Where, is_grouped
 from ngqlite.storage.sql.reading import Branch, PreparedRead
-from ngqlite.values import Edge, Path, Type, Value, Vertex
+from ngqlite.values import Edge, Path, Value, Vertex
 
-Fetch = Callable[[Run, Batch], Iterator[Batch]]
-_Arguments = list[tuple[str, Compiled, Callable[[Value], Value] | None]]
+# A read's SELECTs, and for each of their arguments its name, its value and how that is bound.
+_CompiledSql = tuple[list[Branch], list[tuple[str, Compiled, Callable[[Value], Value] | None]]]
 
 
-def _fetcher(read: PreparedRead) -> Fetch:
+def _fetcher(read: PreparedRead) -> Pipeline:
     """Runs a read for rows of seeds."""
-    compiled: dict[bool, list[tuple[Branch, _Arguments]]] = {}
+    compiled: dict[bool, _CompiledSql] = {}
 
     def fetch(run: Run, seeds: Batch) -> Iterator[Batch]:
         is_one = len(seeds) == 1
         if is_one not in compiled:
-            compiled[is_one] = [
-                (branch, [(name, compile_expression(expr), encode) for name, expr, encode in branch.arguments])
-                for branch in (read.for_one if is_one else read.for_many)
-            ]
+            branches, names = read.for_one if is_one else read.for_many
+            compiled[is_one] = (
+                branches,
+                [(name, compile_expression(expr), encode) for (expr, encode), name in names.items()],
+            )
+        branches, values = compiled[is_one]
         arguments = read.seed_arguments(seeds, run.now)
-        for (sql, _, decode), values in compiled[is_one]:
-            for name, value, encode in values:
-                arguments[name] = value((), run) if encode is None else encode(value((), run))
+        for name, value, encode in values:
+            arguments[name] = value((), run) if encode is None else encode(value((), run))
+        for sql, decode in branches:
             for batch in run.connection.batches(sql, arguments):
                 run.check()
                 yield batch if decode is None else decode(batch)
@@ -42,13 +43,12 @@ def _fetcher(read: PreparedRead) -> Fetch:
     return fetch
 
 
-def prepared_read(node: nodes.Read, space: Space) -> PreparedRead:
+def prepared_read(node: Read, space: Space) -> PreparedRead:
     seeds, carried, fetched = read_parts(node, node.fields)
-    return PreparedRead(space, seeds, node.steps, fetched, numbered=bool(carried))
+    return PreparedRead(space, seeds, node.query, fetched, numbered=bool(carried))
 
 
-@builds(nodes.Read)
-def _read(node: nodes.Read, builder: Builder) -> Operator:
+def build_read(node: Read, builder: Builder) -> Pipeline:
     source, fetch = builder.build(node.input), _fetcher(prepared_read(node, builder.space))
     seeds, carried, _ = read_parts(node, node.fields)
     seeds_of, carried_of = picker(node.input.fields, seeds), picker(node.input.fields, carried)
@@ -66,7 +66,7 @@ def _read(node: nodes.Read, builder: Builder) -> Operator:
                 else:
                     yield [fronts[row[0]] + row[1:] for row in rows]
 
-    if is_grouped(node.steps):
+    if any(isinstance(each, Aggregate) and not each.partial for each in chain_of(node.query)):
         # A group must see all of its rows in one SELECT.
         return lambda run, feed: fetch(run, run.gather(map(seeds_of, source(run, feed))))
     return read_and_carry if carried else read
@@ -77,8 +77,10 @@ def vertex_loader(space: Space, tags: Sequence[Schema]) -> Callable[[Run, Iterab
     vid = key_column("vid", space.vid_type.value_type)
     reads = []
     for tag in tags:
-        fields = [TagProperty(vid, tag, prop, None, Type.ANY) for prop in tag.properties]
-        read = PreparedRead(space, (vid,), (Where(HasTag(vid, (tag,))),), (*fields, vid), numbered=False)
+        fields = [TagProperty(vid, tag, prop) for prop in tag.properties]
+        read = PreparedRead(
+            space, (vid,), Filter(Start(frozenset({vid})), HasTag(vid, (tag,))), (*fields, vid), numbered=False
+        )
         reads.append((tag.name, list(tag.by_name), _fetcher(read)))
 
     def load(run: Run, vids: Iterable[Value]) -> dict[Value, Vertex]:
@@ -93,12 +95,10 @@ def vertex_loader(space: Space, tags: Sequence[Schema]) -> Callable[[Run, Iterab
     return load
 
 
-@builds(nodes.Load)
-def _load(node: nodes.Load, builder: Builder) -> Operator:
+def build_load(node: Load, builder: Builder) -> Pipeline:
     source = builder.build(node.input)
     loaders = []
     for element in node.elements:
-        assert isinstance(element, WholeVertex | WholePath)
         if isinstance(element, WholeVertex):
             loaders.append(_vertices(element, node.input.fields, builder.space))
         else:
@@ -112,7 +112,7 @@ def _load(node: nodes.Load, builder: Builder) -> Operator:
     return load
 
 
-def _vertices(element: WholeVertex, layout: nodes.Layout, space: Space) -> Callable[[Run, Batch], Iterable[Value]]:
+def _vertices(element: WholeVertex, layout: Layout, space: Space) -> Callable[[Run, Batch], Iterable[Value]]:
     place, load = layout.index(element.vid), vertex_loader(space, element.tags)
 
     def vertices(run: Run, rows: Batch) -> Iterable[Value]:
@@ -122,7 +122,7 @@ def _vertices(element: WholeVertex, layout: nodes.Layout, space: Space) -> Calla
     return vertices
 
 
-def _paths(element: WholePath, layout: nodes.Layout, space: Space) -> Callable[[Run, Batch], Iterable[Value]]:
+def _paths(element: WholePath, layout: Layout, space: Space) -> Callable[[Run, Batch], Iterable[Value]]:
     start, legs = layout.index(element.start), list(map(layout.index, element.legs))
     load = vertex_loader(space, element.tags)
 

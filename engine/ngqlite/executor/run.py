@@ -4,19 +4,16 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import Any
 
 from ngqlite.catalog.model import Catalog
 from ngqlite.errors import CancelledError, LimitError
-from ngqlite.executor.weights import size_of
+from ngqlite.evaluator.environment import Environment
 from ngqlite.result import Row
-from ngqlite.settings import Settings
 from ngqlite.storage import Connection
-from ngqlite.values import Value
 
 Batch = list[Row]
-# An operator is given the rows that its `Start` node stands for, and gives batches that are never empty.
-Operator = Callable[["Run", Batch], Iterable[Batch]]
+# An operator with all below it, ready to run. It is fed the rows that its `Start` stands for. No batch is empty.
+Pipeline = Callable[["Run", Batch], Iterable[Batch]]
 
 ONE_EMPTY_ROW: Batch = [()]
 BATCH_SIZE = 1024
@@ -60,52 +57,22 @@ class SessionState:
             raise LimitError("The query went past its time limit.")
 
 
-class Run:
-    """`arguments` holds the request's literals and parameters, and `tables` its variables.
+class Run(Environment):
+    """One request. `tables` holds its variables, and `notes` the remarks for the user that its result carries."""
 
-    `room` is what is left of its memory budget. An operator that lets go of rows puts back the room that it found.
-    """
-
-    __slots__ = (
-        "arguments",
-        "catalog",
-        "check",
-        "connection",
-        "lock_timeout",
-        "memo",
-        "notes",
-        "now",
-        "room",
-        "session",
-        "settings",
-        "tables",
-    )
+    __slots__ = ("catalog", "connection", "lock_timeout", "notes", "now", "session", "tables")
     catalog: Catalog
-    settings: Settings
 
     def __init__(
         self, connection: Connection, session: SessionState, lock_timeout: float, memory_limit: int | None
     ) -> None:
+        Environment.__init__(self, session.check, memory_limit)
         self.connection = connection
         self.session = session
-        self.check = session.check
         self.lock_timeout = lock_timeout
         self.now = int(session.query_started)
-        self.arguments: dict[int | str, Value] = {}
         self.tables: dict[str, list[Row]] = {}
-        # What an operator or expression computes once for the whole request, under a key of its own.
-        self.memo: dict[object, Any] = {}
-        # Remarks for the user, which the result carries. A stream has them all only at its end.
         self.notes: list[str] = []
-        self.room = memory_limit
-
-    def hold(self, rows: list[Any]) -> None:
-        """Count rows that stay in memory against the request's budget. One of them stands for all."""
-        self.check()
-        if self.room is not None and rows:
-            self.room -= len(rows) * size_of(rows[-1])
-            if self.room < 0:
-                raise LimitError("The query went past its memory limit. Narrow it, or raise the limit.")
 
     def gather(self, batches: Iterable[Batch]) -> Batch:
         rows: Batch = []
@@ -124,3 +91,7 @@ def in_batches(rows: Iterable[Row], run: Run) -> Iterator[Batch]:
         run.check()
         yield batch
         size = min(size * 4, BATCH_SIZE)
+
+
+def as_batches(rows: Batch) -> Iterable[Batch]:
+    return (rows,) if rows else ()

@@ -5,13 +5,9 @@ from typing import Any
 
 from ngqlite.catalog.limits import MAX_COMMENT_BYTES
 from ngqlite.errors import QuerySyntaxError
-from ngqlite.plan.commands import Command, Handlers, SpaceCommand, kind_of
+from ngqlite.plan.commands import Command, Handlers
 from ngqlite.values import to_bytes
 from ngqlite_grammar import syntax
-
-# The earlier names, until their last users have moved to plan/commands.py.
-Checked, InSpace = Command, SpaceCommand
-__all__ = ["Checked", "InSpace", "binds", "check_comment", "kind_of", "read_options"]
 
 binds: Handlers[Command[syntax.Command]] = Handlers()
 

@@ -1,41 +1,59 @@
-"""The rewrite rules. Each takes a node whose inputs are done, and returns a node that gives the same rows.
+"""The rewrite rules, in the order in which they run.
 
-Any of them can be switched off by name, which is how the tests show that none changes an answer.
+Their contract: a statement that succeeds as it was written gives the same rows after any of them. A rule may spare a
+statement an error, by dropping a row before it fails, but may never cause one. Each can be switched off by name, which
+is how the tests hold them to that.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
-from ngqlite.planner.nodes import PlanNode
+from ngqlite.plan.operators import Operator, Subquery, map_inputs, map_subqueries
+from ngqlite.planner.joins.demand import Demand
+from ngqlite.planner.planning import Planning
 from ngqlite.planner.rules.filter_in_sql import filter_in_sql
 from ngqlite.planner.rules.filter_while_expanding import filter_while_expanding
 from ngqlite.planner.rules.group_in_sql import group_in_sql
-from ngqlite.planner.rules.hash_join import hash_join
 from ngqlite.planner.rules.join_reads import join_reads
+from ngqlite.planner.rules.limit_in_sql import limit_in_sql
+from ngqlite.planner.rules.order_joins import order_joins
 from ngqlite.planner.rules.push_filters import push_filters
 from ngqlite.planner.rules.push_limits import push_limits
-from ngqlite.planner.rules.unroll_paths import unroll_paths
-from ngqlite_grammar.record import map_children
+from ngqlite.planner.rules.reads import as_read
+from ngqlite.planner.rules.semi_joins import semi_joins
 
-Rule = Callable[[PlanNode], PlanNode]
+# It takes a node whose inputs are done.
+Rule = Callable[[Operator], Operator]
 
-# Each phase is one pass from the leaves to the root. The last grows reads upwards, one node at a time.
-PHASES: tuple[tuple[Rule, ...], ...] = (
-    (unroll_paths,),
-    (push_filters,),
-    (filter_while_expanding, hash_join),
-    (filter_in_sql, join_reads, group_in_sql, push_limits),
+_BEFORE_ORDERING = (filter_while_expanding, push_filters)
+_AFTER_ORDERING = (semi_joins, push_limits)
+# These grow reads upwards, one operator at a time.
+_INTO_SQL = (filter_in_sql, join_reads, group_in_sql, limit_in_sql)
+
+RULE_NAMES = (
+    *(rule.__name__ for rule in _BEFORE_ORDERING),
+    *("order_joins", "choose_by_cost", "unroll_paths", "search_breadth_first", "aggregate_early", "hash_join"),
+    *(rule.__name__ for rule in _AFTER_ORDERING + _INTO_SQL),
 )
-RULE_NAMES = tuple(rule.__name__ for phase in PHASES for rule in phase)
+_EVERYTHING = Demand()
 
 
-def rewrite(plan: PlanNode, disabled: Collection[str]) -> PlanNode:
-    for phase in PHASES:
-        plan = _apply(plan, [rule for rule in phase if rule.__name__ not in disabled])
-    return plan
+def rewrite(plan: Operator, planning: Planning, demand: Demand = _EVERYTHING) -> Operator:
+    def allowed(rules: Sequence[Rule]) -> list[Rule]:
+        return [rule for rule in rules if planning.allows(rule.__name__)]
+
+    def rewritten(subquery: Subquery) -> Subquery:
+        own_demand = Demand(ignores_duplicates=subquery.test, stops_early=subquery.test)
+        return subquery.replace(plan=rewrite(subquery.plan, planning, own_demand))
+
+    plan = _bottom_up(plan, [lambda node: map_subqueries(node, rewritten), *allowed(_BEFORE_ORDERING)])
+    if planning.allows("order_joins"):
+        plan = order_joins(plan, demand, planning)
+    plan = _bottom_up(plan, allowed(_AFTER_ORDERING))
+    return _bottom_up(plan, [as_read, *allowed(_INTO_SQL)])
 
 
-def _apply(node: PlanNode, rules: Sequence[Rule]) -> PlanNode:
-    node = map_children(node, PlanNode, lambda child: _apply(child, rules))
+def _bottom_up(node: Operator, rules: Sequence[Rule]) -> Operator:
+    node = map_inputs(node, lambda child: _bottom_up(child, rules))
     for rule in rules:
         node = rule(node)
     return node

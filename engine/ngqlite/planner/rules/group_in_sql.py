@@ -1,17 +1,26 @@
-"""Lets SQLite group, count and remove duplicates."""
+"""Lets SQLite group, count and remove duplicates.
 
-from ngqlite.planner.nodes import Aggregate, PlanNode
-from ngqlite.planner.rules.reads import can_grow
-from ngqlite.storage.query import Group, branch_count, uses
-from ngqlite.storage.sql.conditions import aggregate_translates, is_exact
+    Aggregate group by a.p.city: count(*)
+      Read scan (a:p)                            =>      Read scan (a:p), group by a.p.city: count(*)
+
+It is safe because only exact keys and aggregates go (`storage/sql/aggregates.py`). One SELECT must see all the rows
+of a group, so the read's input is gathered first. If that could be large, Python groups the rows as they stream by.
+"""
+
+from ngqlite.plan.expressions import anchors_of
+from ngqlite.plan.fields import VertexField
+from ngqlite.plan.operators import Aggregate, Operator, Read, reading
+from ngqlite.plan.properties import is_in_memory
+from ngqlite.planner.rules.reads import can_grow, grown
+from ngqlite.storage.sql.support import branch_count, can_aggregate
 
 
-def group_in_sql(node: PlanNode) -> PlanNode:
+def group_in_sql(node: Operator) -> Operator:
     if not isinstance(node, Aggregate):
         return node
-    if not all(is_exact(key) for _, key in node.keys) or not all(aggregate_translates(c) for _, c in node.aggregates):
+    read = node.input
+    if not isinstance(read, Read) and any(isinstance(f, VertexField) for each in node.expressions for f in each.fields):
+        read = reading(read)
+    if not can_grow(read, anchors_of(*node.expressions)) or branch_count(read.query) == 0 or not can_aggregate(node):
         return node
-    group = Group(node.keys, node.aggregates)
-    if not can_grow(read := node.input, uses(group)) or branch_count(read.steps) != 1:
-        return node
-    return read.replace(steps=(*read.steps, group))
+    return grown(read, node) if node.partial or is_in_memory(read.input) else node

@@ -1,15 +1,22 @@
-"""Makes one SELECT of two reads in a row, so that the rows between them never reach Python."""
+"""Makes one SELECT of two reads in a row, so that the rows between them never reach Python.
 
-from ngqlite.planner.nodes import PlanNode, Read
+    Read expand (b)-[:k]->(c)
+      Read expand (a)-[:k]->(b)        =>      Read expand (a)-[:k]->(b), expand (b)-[:k]->(c)
+
+It is safe because the second query starts from the rows of the first either way.
+"""
+
+from ngqlite.plan.operators import Aggregate, Operator, Read, chain_of, with_start
+from ngqlite.plan.reads import seeds_of
 from ngqlite.planner.rules.reads import can_grow
-from ngqlite.storage.query import branch_count, taken_by
-
-# Each branch repeats the steps before its own, so many branches cost more than they save.
-_MAX_BRANCHES = 4
+from ngqlite.storage.sql.support import MAX_BRANCHES, branch_count
 
 
-def join_reads(node: PlanNode) -> PlanNode:
-    if not isinstance(node, Read) or not can_grow(first := node.input, taken_by(node.steps)):
+def join_reads(node: Operator) -> Operator:
+    if not isinstance(node, Read) or not can_grow(first := node.input, seeds_of(node), len(chain_of(node.query))):
         return node
-    steps = first.steps + node.steps
-    return first.replace(steps=steps) if branch_count(steps) <= max(_MAX_BRANCHES, branch_count(first.steps)) else node
+    query = with_start(node.query, first.query)
+    # Each branch would do the grouping below it all over.
+    is_grouped = any(isinstance(each, Aggregate) for each in chain_of(first.query))
+    most = 1 if is_grouped else max(MAX_BRANCHES, branch_count(first.query))
+    return first.replace(query=query) if branch_count(query) <= most else node

@@ -1,53 +1,70 @@
-"""Moves each part of an AND down to the first node that binds all that it uses."""
+"""Moves each safe part of an AND down to the first operator that binds all that it uses.
 
-from ngqlite.binder.expressions import is_pure
-from ngqlite.planner import nodes
-from ngqlite.planner.building import conjuncts, filtered
-from ngqlite.planner.nodes import Filter, PlanNode
-from ngqlite.storage.fields import Anchor, anchors_of
-from ngqlite_grammar.syntax import Expr
+    Filter a.p.age > 30 AND x.kind STARTS WITH "a"        Filter x.kind STARTS WITH "a"
+      Unwind a.p.items AS x                         =>      Unwind a.p.items AS x
+        Scan (a:p)                                            Filter a.p.age > 30
+                                                                Scan (a:p)
 
-# These treat each input row by itself, so it makes no difference when a row is dropped.
-_ROW_BY_ROW = (
-    nodes.Compute,
-    nodes.Unwind,
-    nodes.Seek,
-    nodes.Read,
-    nodes.Sort,
-    nodes.Join,
-    nodes.OptionalJoin,
-    nodes.PathOperator,
+It is safe because the operators that it passes treat each row by itself, and a safe condition may see any row.
+One that can fail stays, in its order, since whatever lies below may be its guard: it would meet rows that it was
+never meant for. In its place goes a copy that lets a row pass where it fails. A volatile one stays altogether.
+"""
+
+from ngqlite.plan import graph, operators
+from ngqlite.plan.conditions import conjuncts, filtered
+from ngqlite.plan.expressions import Expr, Tolerant
+from ngqlite.plan.operators import Aggregate, Filter, Join, Operator
+
+_MULTIPLY_ROWS = (
+    operators.Unwind,
+    operators.Seek,
+    operators.Join,
+    operators.OuterJoin,
+    graph.Scan,
+    graph.ScanEdges,
+    graph.Expand,
+    graph.PathSearch,
 )
+_ROW_BY_ROW = (*_MULTIPLY_ROWS, operators.Filter, operators.Project, operators.Sort)
 
 
-def push_filters(node: PlanNode) -> PlanNode:
+def push_filters(node: Operator) -> Operator:
     if not isinstance(node, Filter):
         return node
     source, staying = node.input, []
     for condition in conjuncts(node.condition):
-        pushed = _pushed(source, condition, anchors_of(condition), node.lenient) if is_pure(condition) else None
-        if pushed is None:
-            staying.append(condition)
-        source = pushed or source
-    return filtered(source, staying, node.lenient)
+        if condition.is_safe_condition:
+            source = _with(source, condition)
+            continue
+        staying.append(condition)
+        if not condition.is_volatile and _passes_more_rows(source, condition):
+            source = _with(source, Tolerant(condition, True))
+    return filtered(source, staying)
 
 
-def _pushed(node: PlanNode, condition: Expr, anchors: set[Anchor], lenient: bool) -> PlanNode | None:
-    """`node` with the condition somewhere below it; None if it cannot go there."""
+def _with(node: Operator, condition: Expr) -> Operator:
+    """`node` with the condition as far down as it can go."""
+    if isinstance(node, Filter) and node.condition.is_safe_condition and not _can_pass(node.input, condition):
+        return filtered(node.input, [*conjuncts(node.condition), condition])
+    if _can_pass(node, condition):
+        assert isinstance(node, operators.UnaryOperator)
+        return node.replace(input=_with(node.input, condition))
+    if isinstance(node, Join) and condition.anchors <= node.right.bound:
+        return node.replace(right=_with(node.right, condition))
+    return Filter(node, condition)
 
-    def below(child: PlanNode) -> PlanNode:
-        if pushed := _pushed(child, condition, anchors, lenient):
-            return pushed
-        if isinstance(child, Filter) and child.lenient == lenient:
-            return filtered(child.input, [*conjuncts(child.condition), condition], lenient)
-        return Filter(child, condition, lenient)
 
-    if isinstance(node, Filter):
-        # Passing a filter is worth it only on the way to something else, and the first may guard the second.
-        pushed = _pushed(node.input, condition, anchors, lenient)
-        return pushed and node.replace(input=pushed)
-    if isinstance(node, _ROW_BY_ROW) and anchors <= node.input.bound:
-        return node.replace(input=below(node.input))
-    if isinstance(node, nodes.Join) and anchors <= node.right.bound:
-        return node.replace(right=below(node.right))
-    return None
+def _can_pass(node: Operator, condition: Expr) -> bool:
+    if isinstance(node, Aggregate):
+        # The rows of a group agree in its keys. Only in key columns are they also exactly the same.
+        keys = {column for column, key in node.keys if column == key and column.is_key}
+        return bool(keys) and condition.anchors <= keys
+    return isinstance(node, _ROW_BY_ROW) and condition.anchors <= node.input.bound
+
+
+def _passes_more_rows(node: Operator, condition: Expr) -> bool:
+    while isinstance(node, operators.UnaryOperator) and _can_pass(node, condition):
+        if isinstance(node, _MULTIPLY_ROWS):
+            return True
+        node = node.input
+    return False

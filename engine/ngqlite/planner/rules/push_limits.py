@@ -1,25 +1,29 @@
-"""Tells the sort and the read below a LIMIT how many rows are wanted. The LIMIT itself stays."""
+"""Computes columns only for the rows that a LIMIT keeps, and tells the sort below it how many those are.
 
-from ngqlite.planner.nodes import Compute, Limit, PlanNode, Sort
-from ngqlite.planner.rules.reads import can_grow
-from ngqlite.storage.fields import anchors_of
-from ngqlite.storage.query import Top
-from ngqlite.storage.sql.conditions import is_exact
-from ngqlite_grammar.syntax import Expr
+    Limit 3                        Project lower(a.p.name)
+      Sort a.p.age           =>      Limit 3
+        Project lower(a.p.name)        Sort a.p.age, count 3
+
+It is safe because a Project neither adds, drops nor reorders rows, and it is passed only if the sort does not use it.
+"""
+
+from ngqlite.plan.expressions import Binary, Expr, anchors_of
+from ngqlite.plan.operators import Limit, Operator, Project, Sort
 
 
-def push_limits(node: PlanNode) -> PlanNode:
+def push_limits(node: Operator) -> Operator:
     if not isinstance(node, Limit) or node.count is None:
         return node
-    return node.replace(input=_first(node.input, (), node.skip + node.count))
+    below = node.input
+    if isinstance(below, Project):
+        return below.replace(input=push_limits(node.replace(input=below.input)))
+    if not isinstance(below, Sort) or below.count is not None:
+        return node
+    if isinstance(project := below.input, Project) and anchors_of(*below.expressions) <= project.input.bound:
+        return project.replace(input=push_limits(node.replace(input=below.replace(input=project.input))))
+    return node.replace(input=below.replace(count=rows_wanted(node)))
 
 
-def _first(node: PlanNode, order: tuple[tuple[Expr, bool], ...], count: int) -> PlanNode:
-    keys = [key for key, _ in order]
-    if isinstance(node, Sort) and not order:
-        return Sort(_first(node.input, node.keys, count), node.keys, count)
-    if isinstance(node, Compute) and anchors_of(*keys) <= node.input.bound:
-        return node.replace(input=_first(node.input, order, count))
-    if all(map(is_exact, keys)) and can_grow(node, anchors_of(*keys)):
-        return node.replace(steps=(*node.steps, Top(order, count)))
-    return node
+def rows_wanted(limit: Limit) -> Expr:
+    assert limit.count is not None
+    return limit.count if limit.skip is None else Binary("+", limit.skip, limit.count)

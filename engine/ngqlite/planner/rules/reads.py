@@ -1,20 +1,30 @@
-"""What the rules that add steps to a `Read` have in common."""
+"""What the rules that hand operators to SQLite have in common."""
 
 from typing import TypeGuard
 
-from ngqlite.planner.nodes import PlanNode, Read
-from ngqlite.storage.fields import Anchor, Column
-from ngqlite.storage.query import Top, bound_by
+from ngqlite.plan.expressions import Anchor
+from ngqlite.plan.fields import Column
+from ngqlite.plan.graph import Expand, Scan, ScanEdges
+from ngqlite.plan.operators import Limit, Operator, Read, UnaryOperator, chain_of, reading
+from ngqlite.plan.reads import own_anchors
+from ngqlite.storage.sql.support import MAX_OPERATORS
 
-# Keeps one SELECT well within SQLite's limits on tables and on the depth of expressions.
-_MAX_STEPS = 40
+
+def as_read(node: Operator) -> Operator:
+    """Not a rule that could be left out: only SQLite can run the operators that read tables."""
+    return grown(reading(node.input), node) if isinstance(node, Scan | ScanEdges | Expand) else node
 
 
-def can_grow(node: PlanNode, anchors: set[Anchor]) -> TypeGuard[Read]:
-    """Whether `node` is a read that can take a further step which uses `anchors`.
+def grown(read: Read, node: UnaryOperator) -> Read:
+    """The read with `node` at the end of its query."""
+    return read.replace(query=node.replace(input=read.query))
+
+
+def can_grow(node: Operator, anchors: frozenset[Anchor], by: int = 1) -> TypeGuard[Read]:
+    """Whether `node` is a read that can take further operators which use `anchors`.
 
     Of its input, SQLite can be given only key columns.
     """
-    if not isinstance(node, Read) or len(node.steps) >= _MAX_STEPS or any(isinstance(s, Top) for s in node.steps):
+    if not isinstance(node, Read) or isinstance(node.query, Limit) or len(chain_of(node.query)) + by > MAX_OPERATORS:
         return False
-    return all(isinstance(anchor, Column) and anchor.key for anchor in anchors - bound_by(node.steps))
+    return all(isinstance(anchor, Column) and anchor.is_key for anchor in anchors - own_anchors(node))

@@ -1,87 +1,117 @@
-"""Runs reads. The SQL is made once for a plan; a run only binds arguments and decodes rows."""
+"""The SQL of a `Read`. It is made once for a plan; a run only binds arguments and decodes rows."""
 
-import re
+import marshal
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ngqlite.catalog.model import Space
+from ngqlite.plan.expressions import Expr, Field
+from ngqlite.plan.fields import Column
+from ngqlite.plan.operators import Aggregate, Operator, chain_of
 from ngqlite.result import Row
-from ngqlite.storage.fields import Column
 from ngqlite.storage.file.layout import index_name
-from ngqlite.storage.query import Step, TableStep, Way
-from ngqlite.storage.sql.seeds import list_argument, text_argument
-from ngqlite.storage.sql.select import Select, SqlArgument
+from ngqlite.storage.sql.arguments import list_argument
+from ngqlite.storage.sql.grouping import grouped
+from ngqlite.storage.sql.scalars import Encode
+from ngqlite.storage.sql.select import Origin, Select, Statement, selects
 from ngqlite.storage.sql.terms import Term
 from ngqlite.storage.transactions.connection import Connection
-from ngqlite.values import Type
-from ngqlite_grammar.syntax import Expr
 
 Batch = list[Row]
+Decode = Callable[[Batch], Batch]
+
+# A row of SQLite's has at most 2,000 columns. A wider one is packed, this many values to a column.
+_MAX_COLUMNS, _PACKED = 1900, 500
 
 
 class Branch(NamedTuple):
     """One SELECT. `decode` turns a batch of its rows into rows of the fields asked for."""
 
     sql: str
-    arguments: list[SqlArgument]
-    decode: Callable[[Batch], Batch] | None
+    decode: Decode | None
+
+
+class Sql(NamedTuple):
+    """`arguments` has the name of each constant that the branches use, and how it is bound."""
+
+    branches: list[Branch]
+    arguments: dict[tuple[Expr, Encode | None], str]
 
 
 class PreparedRead:
-    """The steps of a read, applied to rows of `seeds`, giving rows of `fields`.
+    """A query applied to rows of `seeds`, the key columns that come from Python, giving rows of `fields`.
 
     If `numbered`, a read of many seed rows puts the number of its seed row in front of each row.
     """
 
     def __init__(
-        self, space: Space, seeds: Sequence[Column], steps: Sequence[Step], fields: Sequence[Expr], numbered: bool
+        self, space: Space, seeds: Sequence[Column], query: Operator, fields: Sequence[Field], numbered: bool
     ) -> None:
-        self._space, self._seeds, self._steps, self._fields = space, seeds, steps, fields
+        self._space, self._seeds, self._query, self._fields = space, seeds, query, fields
         self._numbered = numbered
-        self._names = [(f"s{number}", seed.type is Type.STRING) for number, seed in enumerate(seeds)]
+        self._names = [f"s{number}" for number in range(len(seeds))]
 
     @cached_property
-    def for_one(self) -> list[Branch]:
-        return self._branches(many=False)
+    def for_one(self) -> Sql:
+        """It takes its one row of seeds as the arguments `s0`, `s1` and so on."""
+        columns = {seed: Term((f":{name}",)) for seed, name in zip(self._seeds, self._names, strict=True)}
+        return self._sql(Origin(None, columns, {}), [])
 
     @cached_property
-    def for_many(self) -> list[Branch]:
-        return self._branches(many=True)
+    def for_many(self) -> Sql:
+        """It takes its rows of seeds as the JSON array `seeds`."""
+        columns = {
+            seed: Term(("seed.value" if len(self._seeds) == 1 else f"(seed.value ->> {number})",))
+            for number, seed in enumerate(self._seeds)
+        }
+        number = [Term(("seed.key",))] if self._numbered else []
+        return self._sql(Origin("json_each(:seeds) AS seed", columns, {}), number)
 
     def seed_arguments(self, rows: Batch, now: int) -> dict[str, Any]:
         """The arguments that `for_one` takes for one row of seeds, and `for_many` for any other number."""
-        if len(rows) != 1:
-            return {"now": now, "seeds": list_argument([row[0] for row in rows] if len(self._names) == 1 else rows)}
-        arguments: dict[str, Any] = {"now": now}
-        for (name, is_text), value in zip(self._names, rows[0]):  # noqa: B905 (hot path)
-            arguments[name] = text_argument(value) if is_text else value
-        return arguments
+        if len(rows) == 1:
+            return dict(zip(self._names, rows[0]), now=now)  # noqa: B905 (hot path)
+        return {"now": now, "seeds": list_argument([row[0] for row in rows] if len(self._names) == 1 else rows)}
 
     def indexes(self, connection: Connection) -> list[str]:
         """The names of the nGQL indexes that SQLite will use."""
         schemas = [*self._space.tags.values(), *self._space.edges.values()]
         names = {index_name(index): index.name for schema in schemas for index in schema.indexes}
+        unbound = dict.fromkeys(["now", *self._names, *self.for_one.arguments.values()])
         used = []
-        for branch in self.for_one:
-            unbound = dict.fromkeys(re.findall(r":(\w+)", branch.sql))
+        for branch in self.for_one.branches:
             for batch in connection.batches(f"EXPLAIN QUERY PLAN {branch.sql}", unbound):
                 used += [names[word] for row in batch for word in row[-1].split() if word in names]
         return list(dict.fromkeys(used))
 
-    def _branches(self, many: bool) -> list[Branch]:
-        choices = [step.ways for step in self._steps if isinstance(step, TableStep)]
-        return [self._branch(ways, many) for ways in product(*choices)]
+    def _sql(self, origin: Origin, leading: list[Term]) -> Sql:
+        statement = Statement(self._space)
+        operators: list[Operator] = []
+        for node in chain_of(self._query):
+            if isinstance(node, Aggregate):
+                origin, operators = grouped(statement, selects(statement, origin, operators), node), []
+            else:
+                operators.append(node)
+        branches = [self._branch(select, leading) for select in selects(statement, origin, operators)]
+        return Sql(branches, statement.arguments)
 
-    def _branch(self, ways: Sequence[Way], many: bool) -> Branch:
-        select = Select(self._space, self._seeds, many)
-        select.add(self._steps, ways)
-        terms = [Term(("seed.key",))] * (many and self._numbered) + [select.term(field) for field in self._fields]
-        return Branch(select.text([sql for term in terms for sql in term.sql]), select.arguments, _decoder(terms))
+    def _branch(self, select: Select, leading: list[Term]) -> Branch:
+        terms = leading + [select.term(field) for field in self._fields]
+        columns, decode = [sql for term in terms for sql in term.sql], _decoder(terms)
+        if len(columns) <= _MAX_COLUMNS:
+            return Branch(select.text(columns), decode)
+        starts = range(0, len(columns), _PACKED)
+        packs = [f"ngq_pack({', '.join(columns[start : start + _PACKED])})" for start in starts]
+        return Branch(select.text(packs), lambda rows: _unpacked(rows) if decode is None else decode(_unpacked(rows)))
 
 
-def _decoder(terms: Sequence[Term]) -> Callable[[Batch], Batch] | None:
+def _unpacked(rows: Batch) -> Batch:
+    return [tuple(chain.from_iterable(map(marshal.loads, row))) for row in rows]
+
+
+def _decoder(terms: Sequence[Term]) -> Decode | None:
     if not terms:
         return lambda rows: [()] * len(rows)
     if all(term.decode is None for term in terms):

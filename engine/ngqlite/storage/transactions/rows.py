@@ -83,8 +83,9 @@ class Draft:
     def put(self, table: Table, rows: Sequence[StoredRow], *, keep_existing: bool = False) -> None:
         self._changes.append((table.schema.id, table.insert_one(keep_existing=keep_existing), rows))
 
-    def assign(self, assignment: Assignment, encoded: Sequence[Any], key: Key) -> None:
-        self._changes.append((assignment.schema_id, assignment.sql, [(*encoded, *key)]))
+    def assign(self, assignment: Assignment, rows: Sequence[Sequence[Any]]) -> None:
+        """Each row has the encoded values, followed by the key."""
+        self._changes.append((assignment.schema_id, assignment.sql, rows))
 
     def delete(self, table: Table, keys: Sequence[Key]) -> None:
         self._changes.append((table.schema.id, table.delete, keys))

@@ -1,0 +1,1 @@
+"""The openCypher side: MATCH, UNWIND, WITH and RETURN."""

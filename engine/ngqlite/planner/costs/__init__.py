@@ -1,0 +1,1 @@
+"""How many rows a plan gives, and what it costs."""

@@ -1,0 +1,56 @@
+"""A plan for a part of a pattern."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ngqlite.plan.conditions import filtered
+from ngqlite.plan.expressions import Anchor, Expr, anchors_of
+from ngqlite.plan.fields import Column, HasTag, VertexField
+from ngqlite.plan.operators import Operator, has_subquery
+from ngqlite.planner.joins.pattern import Leg
+
+
+class Partial(NamedTuple):
+    """`rows` is the plan so far. `vertices`, `legs` and `conditions` are what it still lacks.
+
+    If there is a `weight`, each row stands for that many.
+    """
+
+    rows: Operator
+    vertices: tuple[Column, ...]
+    legs: tuple[Leg, ...]
+    conditions: tuple[Expr, ...]
+    weight: Column | None = None
+
+    def extended(self, rows: Operator, leg: Leg | None = None, met: tuple[Expr, ...] = ()) -> "Partial":
+        """With `rows` on top, which covers `leg` and has `met` some conditions by itself."""
+        return Partial(
+            rows,
+            tuple(vertex for vertex in self.vertices if vertex not in rows.bound),
+            tuple(each for each in self.legs if each is not leg),
+            tuple(each for each in self.conditions if each not in met) if met else self.conditions,
+            self.weight,
+        )
+
+    def filtered(self, wanted: Callable[[Expr], bool] = lambda condition: True) -> "Partial":
+        """With each condition tested that can be by now."""
+        bound = self.rows.bound
+        ready = [condition for condition in self.conditions if condition.anchors <= bound and wanted(condition)]
+        if not ready:
+            return self
+        tested = set(map(id, ready))
+        waiting = tuple(condition for condition in self.conditions if id(condition) not in tested)
+        return self._replace(rows=filtered(self.rows, sorted(ready, key=effort)), conditions=waiting)
+
+    def needed(self) -> frozenset[Anchor]:
+        """The anchors that the rest of the pattern uses."""
+        return anchors_of(*self.conditions).union(*(leg.ends for leg in self.legs))
+
+
+def effort(condition: Expr) -> int:
+    """Orders conditions: what is at hand, then a vertex's tags, then its properties, and last other patterns."""
+    if has_subquery(condition):
+        return 3
+    if isinstance(condition, HasTag):
+        return 1
+    return 2 if any(isinstance(field, VertexField) for field in condition.fields) else 0

@@ -1,0 +1,20 @@
+"""What the planning of one statement may consult."""
+
+from collections.abc import Collection
+
+from ngqlite.evaluator.environment import Environment
+from ngqlite.planner.costs.estimator import Estimator
+from ngqlite.planner.costs.statistics import Statistics
+from ngqlite.storage import Connection
+
+
+class Planning:
+    """The estimator sees the arguments in `env`. They may steer the choice of a plan, but never what it answers."""
+
+    def __init__(self, connection: Connection, env: Environment, disabled_rules: Collection[str] = ()) -> None:
+        self.statistics = Statistics(connection)
+        self.estimator = Estimator(self.statistics, env)
+        self._disabled_rules = disabled_rules
+
+    def allows(self, rule: str) -> bool:
+        return rule not in self._disabled_rules
