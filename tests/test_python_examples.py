@@ -1,4 +1,4 @@
-"""The Python examples in the manual run, and print what their comments say."""
+"""The Python examples in the manual run, also a second time, and print what their comments say."""
 
 import re
 from pathlib import Path
@@ -9,8 +9,12 @@ ROOT = Path(__file__).parent.parent
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_example_prints_what_it_says(page, tmp_path, monkeypatch, capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+def test_the_examples_print_what_they_say(page, tmp_path, monkeypatch, capsys):
+    program = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S))
+    expected = re.findall(r"print\(.*\)  # (.*)", program)
+    assert expected
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
-    exec(example, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", example)
+    for _ in range(2):
+        exec(program, {})
+        assert capsys.readouterr().out.splitlines() == expected
