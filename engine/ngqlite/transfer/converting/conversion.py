@@ -139,7 +139,7 @@ class Converter:
         reason = error.reason if isinstance(error, CoercionError) else f"`{shortened(text)}' {error}"
         if text.strip().lower() in spellings.MARKS_OF_ABSENCE and cell is not None and not self._table.is_typed:
             return f"{reason}. If it stands for NULL, add --null {text.strip()}."
-        if field.is_vid and self._options.create and not isinstance(error, CoercionError):
+        if field.is_vid and self._options.create and not isinstance(error, CoercionError) and "\0" not in text:
             return f"{reason}. The VIDs of this space are {str(field.type).upper()}; for others, create another space."
         return f"{reason}."
 

@@ -18,6 +18,7 @@ _PLAIN_INTEGER = r"0|-?[1-9]\d{0,18}"
 _PLAIN_FRACTION = r"-?(?:0|[1-9]\d{0,14})(?:\.\d+(?:e[-+]?\d\d?)?)?"
 # Postcodes, telephone numbers, product codes such as 12E3, and IP addresses.
 _CODE = r"[-+]?0\d.*|\+\d{7,}|\+?\d+(?: \d+)+|\d+E\d+|\d+(?:\.\d+){3}|.*[.,]"
+_WITH_UNIT = r"[$€£¥] ?-?[\d.,]+|-?[\d.,]+ ?[%$€£¥]|-?[\d.,]+\s[^\W\d]{1,3}"
 # With more different words than this, a column is plainly text and its other cells need no look.
 _MOST_STRAYS = 3
 _SHORTEST_VID_TYPE = 64
@@ -38,8 +39,10 @@ class ColumnSurvey:
         self.strays: dict[str, str] = {}
         self._marks_with_fractions: set[str] = set()
         self._items: ColumnSurvey | None = None
+        self._first: list[Cell] = []
 
     def add(self, table: Table, lines: Sequence[int], cells: Sequence[Cell]) -> None:
+        self._first = self._first or [cell for cell in cells[:100] if cell is not None]
         if len(self.strays) > _MOST_STRAYS or self._add_all([cell for cell in cells if cell is not None], table):
             return
         seen = set()
@@ -60,6 +63,7 @@ class ColumnSurvey:
         """A shortcut for cells that are all plainly of one kind."""
         classes = set(map(type, cells))
         could_be_numbers = classes == {Numeral} or (classes == {str} and not table.is_typed)
+        could_be_dates = classes == {str} and not table.has_dates
         if could_be_numbers and all_match(_SHORT_INTEGER, cells):
             self.kinds.add("int64")
         elif classes == {float} or (classes == {Numeral} and all_match(_PLAIN_FRACTION, cells)):
@@ -67,9 +71,9 @@ class ColumnSurvey:
         elif could_be_numbers and all_match(_PLAIN_FRACTION, cells) and re.search(r"\.(?!\d{3}\b)", "\n".join(cells)):
             self.kinds.add("double")
             self.marks_shown.add(".")
-        elif classes == {str} and all_match(ISO_DATE, cells) and _are_real_moments(cells):
+        elif could_be_dates and all_match(ISO_DATE, cells) and _are_real_moments(cells):
             self.kinds.add("date")
-        elif classes == {str} and all_match(ISO_DATETIME, cells) and _are_real_moments(cells):
+        elif could_be_dates and all_match(ISO_DATETIME, cells) and _are_real_moments(cells):
             self.kinds.add("datetime")
         else:
             return not cells
@@ -88,7 +92,9 @@ class ColumnSurvey:
         if isinstance(cell, Numeral):
             return _integer_kind(cell) if cell.lstrip("-").isdecimal() else "double"
         if isinstance(cell, str):
-            return _iso_kind(cell) if table.is_typed else self._kind_of_text(cell)
+            if table.is_typed:
+                return "string" if table.has_dates else _iso_kind(cell)
+            return self._kind_of_text(cell)
         if isinstance(cell, list | Set):
             return self._kind_of_collection(cell)
         return (
@@ -159,8 +165,20 @@ class ColumnSurvey:
 
     def stray(self) -> tuple[str, str] | None:
         """The first of a few words that keep a column of numbers or dates from being one, and where it is."""
-        is_nearly_typed = self.kinds - {"string", "nan", "list", "set"} and 0 < len(self.strays) <= _MOST_STRAYS
-        return next(iter(self.strays.items())) if is_nearly_typed else None
+        is_nearly_typed = self.kinds - {"string", "nan", "list", "set"} and len(self.strays) <= _MOST_STRAYS
+        have_units = all(re.fullmatch(_WITH_UNIT, text.strip()) for text in self.strays)
+        return next(iter(self.strays.items())) if self.strays and (is_nearly_typed or have_units) else None
+
+    def type_of_its_text(self) -> str | None:
+        """What the first texts would be if their source did not declare them text, as JSON's quotes do."""
+        kinds = {ColumnSurvey()._kind_of_text(text) for text in self.strays}
+        if kinds and kinds <= {"int64", "long", "written"}:
+            return "double" if "written" in kinds else "int"
+        return str(kinds.pop()) if kinds in ({"date"}, {"datetime"}, {"time"}) else None
+
+    def may_be_day_numbers(self) -> bool:
+        """Whether the first numbers are those that a spreadsheet has for the years 1927 to 2064."""
+        return bool(self._first) and all(re.fullmatch(r"[1-5]\d{4}(?:\.\d+)?", str(cell)) for cell in self._first)
 
 
 def decimal_mark(surveys: Iterable[ColumnSurvey], given: str | None, tables: Iterable[Table]) -> str | None:
@@ -229,7 +247,7 @@ def _are_real_moments(texts: Iterable[str]) -> bool:
 
 
 def _iso_kind(text: str) -> str:
-    """Where a source tells text from numbers, only dates are still looked for in it, since JSON has none."""
+    """JSON tells text from numbers but has no dates, so only those are looked for in its strings."""
     return _moment_kind(text) if re.match(ISO_DATE, text) else "string"
 
 

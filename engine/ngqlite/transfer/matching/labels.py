@@ -20,11 +20,8 @@ class LabelledRows(Table):
 
     def __init__(self, whole: Table, spool: Spool) -> None:
         super().__init__(whole.name, 0)
-        self.unit, self.is_typed, self.usually_has_decimal_points = (
-            whole.unit,
-            whole.is_typed,
-            whole.usually_has_decimal_points,
-        )
+        self.unit, self.is_typed, self.has_dates = whole.unit, whole.is_typed, whole.has_dates
+        self.usually_has_decimal_points = whole.usually_has_decimal_points
         self.header, self.has_header, self.types = whole.header, whole.has_header, whole.types
         self.notes, self.padded = whole.notes, whole.padded
         self.count = 0

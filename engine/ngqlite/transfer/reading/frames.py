@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, overload
 
-from ngqlite.errors import Error, UnsupportedError
+from ngqlite.errors import Error, needing_extra
 from ngqlite.transfer.reading.archives import check_unpacked_size
 from ngqlite.transfer.reading.files import InputFile
 from ngqlite.transfer.reading.table import Cell, Chunk, Progress, Table
@@ -57,6 +57,7 @@ def _pandas_index(frame: Any) -> list[tuple[object, Any]]:
 class _SlicedTable(Table):
     unit = "row"
     is_typed = True
+    has_dates = True
 
     def _describe(self, names: Iterable[object], types: Iterable[object]) -> None:
         self.header = [str(name) for name in names]
@@ -100,12 +101,8 @@ class ParquetTable(_SlicedTable):
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
-        try:
+        with needing_extra("parquet", "Reading Parquet"):
             import pyarrow.parquet
-        except ImportError:
-            raise UnsupportedError(
-                "Reading Parquet needs the extra `parquet': pip install 'ngqlite[parquet]'."
-            ) from None
         try:
             with self._file.opened() as stream:
                 yield pyarrow.parquet.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)

@@ -65,6 +65,7 @@ class _AttributeTable(Table):
     """Each row is the cells under the `marks`, and a mapping that fills the other columns."""
 
     is_typed = True
+    has_dates = True
 
     def __init__(self, unit: str, marks: list[str], rows: Sequence[_Row], left_out: Sequence[str] = ()) -> None:
         super().__init__("The graph", len(rows))

@@ -46,6 +46,8 @@ class Table(ABC):
     unit = "line"
     # Whether the source itself tells text from numbers, and NULL from the empty string.
     is_typed = False
+    # Whether it has dates of its own, so that text which looks like one is meant as text.
+    has_dates = False
     # Whether `1.234` is a fraction unless the file shows otherwise.
     usually_has_decimal_points = True
     # Whether the form of the file is one that only lists of edges have.

@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing
 from itertools import chain, islice
 from typing import Any
 
-from ngqlite.errors import Error, UnsupportedError, suggestion
+from ngqlite.errors import Error, needing_extra, suggestion
 from ngqlite.transfer.options import LoadOptions
 from ngqlite.transfer.reading.files import InputFile
 from ngqlite.transfer.reading.first_row import (
@@ -35,10 +35,8 @@ class WorkbookTable(Table):
         super().__init__(file.name, 0)
         self._options = options
         self._spool = spool
-        try:
+        with needing_extra("xlsx", "Reading a workbook"):
             import openpyxl  # noqa: F401
-        except ImportError:
-            raise UnsupportedError("Reading a workbook needs the extra `xlsx': pip install 'ngqlite[xlsx]'.") from None
         # openpyxl warns of styles and extensions that it drops, which do not concern the values.
         with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
             try:
