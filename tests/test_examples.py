@@ -1,4 +1,4 @@
-"""The example scripts give the right answers through the real command. console/test_import.py runs the CSV one."""
+"""The example scripts give the right answers through the real command."""
 
 import json
 from pathlib import Path

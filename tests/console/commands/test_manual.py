@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-GENERATOR = Path(__file__).parents[2] / "docs" / "tools" / "console_tables.py"
+GENERATOR = Path(__file__).parents[3] / "docs" / "tools" / "console_tables.py"
 
 
 def test_the_tables_of_commands_keys_and_flags_are_up_to_date():

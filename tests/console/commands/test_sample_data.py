@@ -5,7 +5,7 @@ from pathlib import Path
 
 import ngqlite
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "basketballplayer.ngql"
+EXAMPLE = Path(__file__).parents[3] / "examples" / "basketballplayer.ngql"
 COUNT_EDGES = "MATCH (:player)-[e]->() RETURN count(e)"
 
 
