@@ -79,3 +79,9 @@ def test_on_a_server(console):
         ended = console(*server.flags, "-e", f"{SPACE}BEGIN\n{inserts(1)}COMMIT\nBEGIN\n{inserts(2)}")
         assert (ended.returncode, ROLLED_BACK in ended.stderr) == (1, True)
         assert stored(server.url, password="nebula") == [1]
+
+
+def test_a_copy_says_that_it_lacks_the_open_transaction(console):
+    done = console("-e", f"{SPACE}{inserts(1)}BEGIN\n{inserts(2)}:save copy.db\nCOMMIT")
+    assert "Saved a copy to copy.db, without the changes of the open transaction." in done.stdout
+    assert stored("copy.db") == [1]

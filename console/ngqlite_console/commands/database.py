@@ -44,7 +44,8 @@ def open_database(console: Console, argument: str) -> None:
 def save(console: Console, argument: str) -> None:
     path = path_of(argument)
     console.session.save(path)
-    console.printer.status(f"Saved a copy to {path}.")
+    left_out = ", without the changes of the open transaction" if console.session.in_transaction else ""
+    console.printer.status(f"Saved a copy to {path}{left_out}.")
 
 
 @command(":check", "Verify the file, both directions of each edge, every index and each row's partition.")
