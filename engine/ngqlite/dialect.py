@@ -137,6 +137,12 @@ INPUT_IN_UPDATE = Extension(
     SemanticError,
     "Has wrong expr in `{}': in NebulaGraph, an UPDATE reads only its keys from the input.",
 )
+COMPUTED_SEARCH = Extension(
+    "A parameter or an expression as the query of ES_QUERY",
+    "LOOKUP ON team WHERE ES_QUERY(team_words, $v) YIELD id(vertex)",
+    QuerySyntaxError,
+    "syntax error near `{}': in NebulaGraph, ES_QUERY takes only a quoted string.",
+)
 
 # ---- What "3.8" alone refuses
 

@@ -45,7 +45,7 @@ def found(session, text, rest=""):
         ("全文搜索引擎", ["搜", "搜到", '"搜索"', "+全 +擎"], ['"索搜"', "搜索*"]),
         ("カタカナ 한국어", ["カタカナ", "한국*"], ["カ", "한"]),
         ("Café İSTANBUL ΟΔΟΣ", ["CAFÉ", "istanbul", "οδοσ", "/caf./"], ["cafe"]),
-        ("ok 👍🏽 a\0b \uff9e", ["👍🏽", "b", "\uff9e"], ["👍", "a\0*", "\ud800*"]),
+        ("ok 👍🏽 a\0b \uff9e", ["👍🏽", "b", "\uff9e"], ["👍", "a\0*", "\udc80*"]),
         ("x" * 300, ["x" * 255, "x" * 45, "x" * 300], ["x" * 44]),
         ('צה"ל NEAR and', [r"צה\"ל", "NEAR(x y)", "and", r"\AND"], ["words:and", "rowid:0", r"\*", r"\[*", r"n\?a*"]),
     ],
@@ -98,7 +98,7 @@ def test_what_cannot_be_searched_is_refused_by_name(session, query, error, messa
 
 def test_any_query_string_gets_rows_or_an_error_of_its_own(session):
     put(session, "a b", "ab 中")
-    pieces = [*"ab中 \"'()[]{}\\/*?~^:+-!|&.,<@#019\0\ud800", " AND ", " OR ", "NOT ", "s:", "NEAR", "^9999999"]
+    pieces = [*"ab中 \"'()[]{}\\/*?~^:+-!|&.,<@#019\0\udc80", " AND ", " OR ", "NOT ", "s:", "NEAR", "^9999999"]
     random, answered = Random(1), 0
     for _ in range(3000):
         query = "".join(random.choices(pieces, k=random.randint(1, 7)))
@@ -172,7 +172,7 @@ def test_others_find_a_row_once_it_is_committed(session, path):
 
 def test_an_import_a_dump_and_a_restore(session, tmp_path):
     (tmp_path / "t.csv").write_text("id,s\n1,red fox\n2,红狐狸\n", encoding="utf-8")
-    steps = ["USE s", ":import vertex t t.csv", ":dump s.ngql"]
+    steps = ["USE s", ":import t.csv TAG t", ":dump s.ngql"]
     done = run_ngqlite("graph.db", "--bail", *(word for step in steps for word in ("-e", step)), cwd=tmp_path)
     assert done.returncode == 0, done.stdout
     assert run_ngqlite("restored.db", "--bail", "-f", "s.ngql", cwd=tmp_path).returncode == 0
@@ -205,3 +205,21 @@ def test_check_finds_a_damaged_index_and_rebuild_mends_it(session, path, damage)
         assert damaged.check()
         damaged.execute("REBUILD FULLTEXT INDEX")
         assert (damaged.check(), found(damaged, "a")) == ([], [0, 1])
+
+
+@pytest.mark.parametrize(("kind", "key", "column"), [("TAG", "$k", "id(vertex)"), ("EDGE", "$k -> $k", "src(edge)")])
+def test_rows_stay_best_first_while_their_properties_are_read(session, kind, key, column):
+    session.execute(f"CREATE {kind} page(s string, n int); CREATE FULLTEXT {kind} INDEX g ON page(s)")
+    insert = f"INSERT {'VERTEX' if kind == 'TAG' else kind} page VALUES {key}:($s, $k)"
+    session.execute_many(insert, ["k", "s"], [(k, "a" + " b" * (k * 7 % 40)) for k in range(3000)])
+    lookup = f'LOOKUP ON page WHERE ES_QUERY(g, "a") YIELD {column} AS k'
+    keys = [k for (k,) in session.execute(f"{lookup} | LIMIT 2500").rows]
+    assert [k * 7 % 40 for k in keys] == sorted(k * 7 % 40 for k in range(3000))[:2500]
+    assert session.execute(f"{lookup}, page.n | LIMIT 2500").rows == [(k, k) for k in keys]
+    filtered = session.execute(f"{lookup}, page.n AS n | LIMIT 2500 | YIELD $-.k WHERE $-.n > 9")
+    assert filtered.rows == [(k,) for k in keys if k > 9]
+
+
+def test_a_limit_counts_the_rows_that_distinct_leaves(session):
+    put(session, *["a"] * 20, "a b")
+    assert session.execute('LOOKUP ON t WHERE ES_QUERY(f, "a") YIELD DISTINCT t.s | LIMIT 2').rows == [("a",), ("a b",)]

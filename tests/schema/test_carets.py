@@ -4,7 +4,24 @@ import pytest
 
 import ngqlite
 
-COMMANDS = """
+MARKED = """
+    GO FROM 1 OVER e, ▶nope YIELD dst(edge)
+    FIND ALL PATH FROM 1 TO 2 OVER e, ▶nope YIELD path AS p
+    GET SUBGRAPH FROM 1 IN e OUT ▶nope YIELD edges AS e
+    MATCH (v:t:▶nope) RETURN v
+    MATCH ()-[:e|▶nope]->() RETURN 1
+    FETCH PROP ON t, ▶nope 1 YIELD vertex AS v
+    FETCH PROP ON ▶nope 1 -> 2 YIELD edge AS e
+    LOOKUP ON ▶nope YIELD id(vertex)
+    LOOKUP ON t WHERE t.n > 1 AND ▶t.n == "a" YIELD id(vertex)
+    LOOKUP ON t WHERE t.n > 1 AND ▶t.s CONTAINS "a" YIELD id(vertex)
+    LOOKUP ON t WHERE ES_QUERY(▶nope, "a") YIELD id(vertex)
+    INSERT VERTEX t(n), ▶nope(n) VALUES 1:(1, 2)
+    INSERT VERTEX t(n, ▶nope) VALUES 1:(1, 2)
+    UPDATE VERTEX ON ▶nope 1 SET n = 1
+    UPSERT EDGE 1 -> 2 OF ▶nope SET n = 1
+    DELETE EDGE ▶nope 1 -> 2
+    DELETE TAG t, ▶nope FROM 1
     YIELD 1; USE ▶nope
     CREATE SPACE twin AS ▶nope
     DROP SPACE ▶nope
@@ -30,7 +47,7 @@ def session():
         yield session
 
 
-@pytest.mark.parametrize("marked", [line.strip() for line in COMMANDS])
+@pytest.mark.parametrize("marked", [line.strip() for line in MARKED])
 def test_the_caret_is_under_the_culprit(session, marked):
     with pytest.raises(ngqlite.Error) as caught:
         session.execute(marked.replace("▶", ""))

@@ -6,7 +6,8 @@ import ngqlite
 from ngqlite.dialect import EXTENSIONS, RELEASED, Dialect
 
 GRAPH = """CREATE SPACE s(vid_type = FIXED_STRING(8)); USE s;
-    CREATE TAG player(age int); CREATE TAG team(); CREATE EDGE follow(degree int);
+    CREATE TAG player(age int); CREATE TAG team(name string); CREATE EDGE follow(degree int);
+    CREATE FULLTEXT TAG INDEX team_words ON team(name);
     INSERT VERTEX player(age) VALUES "a":(1), "b":(2); INSERT EDGE follow(degree) VALUES "a" -> "b":(95)"""
 DIALECTS = False, True, RELEASED
 

@@ -97,6 +97,10 @@ class _Binder:
                 return self._exists(access, locals_)
             case syntax.Exists(syntax.PatternExpr() as pattern):
                 return _with_pattern_tests(self._scope.pattern(pattern, locals_))
+            case syntax.Call(name, ()) if name.lower() == "score" and self._scope.score:
+                return self._scope.score
+            case syntax.Call(name) if name.lower() == "es_query":
+                raise SemanticError("ES_QUERY can only be the whole WHERE of a LOOKUP.", offset=expr.offset)
             case syntax.Call() if is_aggregate(expr):
                 return self._aggregate(expr, locals_)
         bound = self._operation(expr, locals_)

@@ -7,7 +7,7 @@ from ngqlite.binder.relation import Relation
 from ngqlite.catalog.model import Property, Schema
 from ngqlite.errors import SemanticError, suggestion
 from ngqlite.plan.expressions import Expr
-from ngqlite_grammar import KEYWORDS, syntax
+from ngqlite_grammar import KEYWORDS, offset_of, syntax
 from ngqlite_grammar.record import walk
 
 
@@ -15,6 +15,8 @@ class Scope:
     """The scope of a constant, in which every name is refused."""
 
     has_variables = False
+    # What `score()` is, after a full-text search.
+    score: Expr | None = None
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -109,7 +111,7 @@ def unambiguous(table: Relation | None) -> Relation | None:
 
 
 def property_of(schema: Schema, name: str, offset: int | None, context: Context) -> Property:
-    name = context.resolve(name, schema.by_name)
+    name, offset = context.resolve(name, schema.by_name), offset_of(name, offset)
     if name not in schema.by_name:
         hint = suggestion(name, schema.by_name)
         raise SemanticError(f"`{schema.name}.{name}', not found the property `{name}'.{hint}", offset=offset)

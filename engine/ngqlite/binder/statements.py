@@ -52,7 +52,12 @@ def _bind(statement: syntax.Statement, piped: Relation | None, context: Context)
     if isinstance(statement, syntax.Pipe):
         if any(isinstance(part, syntax.Cypher) for part in walk(statement.left, syntax.Statement)):
             context.dialect.allow(MATCH_INTO_PIPE, offset=statement.right.offset)
-        return _bind(statement.right, _table(statement.left, piped, context), context)
+        left = _table(statement.left, piped, context)
+        if isinstance(statement.left, syntax.Lookup) and isinstance(statement.right, syntax.Limit):
+            from ngqlite.binder.native.text_search import searching_up_to
+
+            left = searching_up_to(statement.right, left)
+        return _bind(statement.right, left, context)
     if isinstance(statement, syntax.SetOperation):
         left, right = _table(statement.left, None, context), _table(statement.right, None, context)
         return _combined(statement.operator, left, right)

@@ -71,13 +71,13 @@ def find_index(space: Space, kind: str, name: str) -> tuple[Schema, Index]:
     return known[name]
 
 
-def find_fulltext_index(space: Space, name: str) -> tuple[Schema, FullTextIndex]:
+def find_fulltext_index(space: Space, name: str, offset: int | None = None) -> tuple[Schema, FullTextIndex]:
     known = space.fulltext_indexes()
     if name not in known:
         raise ExecutionError(
             "IndexNotFound: Index not existed!"
             f" There is no full-text index `{name}' in the space `{space.name}'.{suggestion(name, known)}",
-            offset=offset_of(name),
+            offset=offset_of(name, offset),
         )
     return known[name]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ngqlite.executor import grouping, joins, ordering, reads, tables
+from ngqlite.executor import grouping, joins, ordering, reads, tables, text_search
 from ngqlite.executor.building import Build, Builder
 from ngqlite.executor.paths import go, neighbors, reach, shortest, subgraph, trails
 from ngqlite.executor.run import Batch, Pipeline, Run, as_batches
@@ -48,6 +48,7 @@ BUILDS: dict[type[operators.Operator], Build] = {
     operators.OuterJoin: joins.build_outer_join,
     operators.Read: reads.build_read,
     graph.Load: reads.build_load,
+    graph.TextSearch: text_search.build_text_search,
     graph.Walk: go.build_walk,
     graph.Neighbors: neighbors.build_neighbors,
     graph.ExpandPaths: trails.build_expand_paths,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ngqlite.catalog.model import Schema
+from ngqlite.catalog.model import FullTextIndex, Schema
 from ngqlite.plan.conditions import conjuncts, filtered
 from ngqlite.plan.expressions import Anchor, Expr
 from ngqlite.plan.fields import Column, EdgeVariable, WholePath, WholeVertex
@@ -68,6 +68,27 @@ class ScanEdges(UnaryOperator):
     @property
     def adds(self) -> tuple[Anchor, ...]:
         return self.step.near, self.step.edge, self.step.far
+
+
+class TextSearch(Source):
+    """The keys of the rows that best match the constant `query`, best first, each followed by its score.
+
+    A key is a VID, or a source, a rank and a destination. `count` is how many rows the statement asks for, if it does.
+    """
+
+    schema: Schema
+    index: FullTextIndex
+    query: Expr
+    count: int | None = None
+
+    @property
+    def most_rows(self) -> int:
+        """The default and the bound are Elasticsearch's."""
+        return 10 if self.count is None else min(self.count, 10_000)
+
+    @derived
+    def expressions(self) -> tuple[Expr, ...]:
+        return (self.query,)
 
 
 class Expand(UnaryOperator):

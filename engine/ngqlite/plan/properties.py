@@ -1,7 +1,7 @@
 """What can be told of an operator's rows without running it."""
 
 from ngqlite.plan.expressions import Expr
-from ngqlite.plan.graph import Load, Reach, Subgraph
+from ngqlite.plan.graph import Load, Reach, Subgraph, TextSearch
 from ngqlite.plan.operators import (
     Aggregate,
     Filter,
@@ -53,8 +53,8 @@ def is_in_memory(node: Operator) -> bool:
 
 
 def is_ordered(node: Operator) -> bool:
-    """Whether an ORDER BY has put its rows in an order, which the operators above should keep."""
-    return any(isinstance(each, Sort) for each in chain_of(node))
+    """Whether an ORDER BY or a search has put its rows in an order, which the operators above should keep."""
+    return any(isinstance(each, Sort | TextSearch) for each in chain_of(node))
 
 
 def needs_transaction(plan: Operator) -> bool:
@@ -65,5 +65,6 @@ def needs_transaction(plan: Operator) -> bool:
     """
     nodes = list(walk(plan, Operator))
     writes = [node for node in nodes if isinstance(node, Write)]
-    is_lone = len(writes) == 1 and writes[0] is plan and not any(isinstance(n, Read | Load | Subgraph) for n in nodes)
+    reads = any(isinstance(node, Read | Load | Subgraph | TextSearch) for node in nodes)
+    is_lone = len(writes) == 1 and writes[0] is plan and not reads
     return bool(writes) and not is_lone

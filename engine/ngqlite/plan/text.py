@@ -177,6 +177,8 @@ def _graph_details(node: Operator) -> Iterator[Detail]:
             shortest = node.shortest if isinstance(node, graph.ExpandPaths | graph.Reach) else ""
             length = f"*{shortest}..{'' if node.longest is None else node.longest}"
             yield "paths", _step_text(node.neighbors.step, node.start.name, node.end.name, length)
+        case graph.TextSearch():
+            yield from (("index", node.index.name), ("query", text_of(node.query)), ("count", str(node.most_rows)))
         case graph.Subgraph():
             yield "steps", str(node.steps)
         case graph.Walk():

@@ -38,7 +38,7 @@ from ngqlite.plan.fields import (
 from ngqlite.plan.graph import Step, adjacencies_of
 from ngqlite.plan.operators import Operator, OuterJoin, Output, Parameters, Project, Start, Subquery
 from ngqlite.values import Type
-from ngqlite_grammar import syntax
+from ngqlite_grammar import offset_of, syntax
 from ngqlite_grammar.record import walk
 
 # Planning compares each edge with each other.
@@ -217,7 +217,7 @@ class _Patterns:
         tag = known.get(self._context.resolve(label.tag, known))
         if tag is None:
             message = f"`{label.tag}': Unknown tag.{suggestion(label.tag, known)}"
-            raise SemanticError(message, offset=label.offset or node.offset)
+            raise SemanticError(message, offset=offset_of(label.tag, node.offset))
         self.conditions.append(HasTag(vid, (tag,)))
         for name, value in self._values(label.properties, [tag]):
             prop = tag.by_name.get(name)

@@ -5,9 +5,11 @@ from ngqlite.binder.relation import Relation
 from ngqlite.binder.scope import TableScope, property_of
 from ngqlite.catalog.model import Schema
 from ngqlite.errors import SemanticError
-from ngqlite.plan.expressions import Constant, Expr
+from ngqlite.plan.conditions import filtered
+from ngqlite.plan.expressions import Binary, Constant, Expr
 from ngqlite.plan.fields import Column, EdgeField, EdgeProperty, TagProperty, WholeVertex, new_edge
-from ngqlite.plan.graph import Adjacency, Step
+from ngqlite.plan.graph import Adjacency, Expand, Step
+from ngqlite.plan.operators import Operator
 from ngqlite.values import EMPTY
 from ngqlite_grammar import syntax
 from ngqlite_grammar.record import map_children
@@ -19,6 +21,14 @@ def new_step(adjacencies: tuple[Adjacency, ...], context: Context, near: Column 
     types = tuple(dict.fromkeys(adjacency.schema for adjacency in adjacencies))
     edge = new_edge("edge", types, context.space.vid_type.value_type)
     return Step(adjacencies, near or context.vid_column("$^"), edge, context.vid_column("$$"))
+
+
+def edge_with_key(rows: Operator, schema: Schema, key: tuple[Column, ...], context: Context) -> tuple[Operator, Step]:
+    """Each row with the edge whose source, destination and rank it holds, if there is one."""
+    src, dst, rank = key
+    step = new_step((Adjacency(schema),), context, src)
+    is_that_edge = Binary("==", EdgeField(step.edge, "rank"), rank), Binary("==", step.far, dst)
+    return filtered(Expand(rows, step), is_that_edge), step
 
 
 def qualified_name(schema: Schema, name: str) -> syntax.Item:

@@ -2,16 +2,14 @@
 
 from ngqlite.binder.context import Context
 from ngqlite.binder.keys import bind_read_keys, start_vertices
-from ngqlite.binder.native.edges import EdgeScope, edge_key_items, new_step, qualified_name
+from ngqlite.binder.native.edges import EdgeScope, edge_key_items, edge_with_key, qualified_name
 from ngqlite.binder.projection import bind_items, project, required_yields
 from ngqlite.binder.relation import Relation
 from ngqlite.binder.scope import Scope, property_of
 from ngqlite.catalog.model import Property, Schema
 from ngqlite.errors import SemanticError
-from ngqlite.plan.conditions import filtered
-from ngqlite.plan.expressions import Binary, Expr, MapOf
-from ngqlite.plan.fields import Column, EdgeField, HasTag, OneTagVertex, TagProperty, WholeVertex, key_column
-from ngqlite.plan.graph import Adjacency, Expand
+from ngqlite.plan.expressions import Expr, MapOf
+from ngqlite.plan.fields import Column, HasTag, OneTagVertex, TagProperty, WholeVertex, key_column
 from ngqlite.plan.operators import Filter, Seek
 from ngqlite.values import EMPTY, Type, Value
 from ngqlite_grammar import syntax
@@ -67,8 +65,7 @@ def bind_fetch_edges(statement: syntax.FetchEdges, piped: Relation | None, conte
     src, dst, rank = context.vid_column("src"), context.vid_column("dst"), key_column("rank", Type.INT)
     for column, value in zip((src, dst, rank), values, strict=True):
         rows = Seek(rows, column, (value,))
-    step = new_step((Adjacency(schema),), context, src)
-    rows = filtered(Expand(rows, step), [Binary("==", EdgeField(step.edge, "rank"), rank), Binary("==", step.far, dst)])
+    rows, step = edge_with_key(rows, schema, (src, dst, rank), context)
 
     everything = edge_key_items(schema) + [qualified_name(schema, prop.name) for prop in schema.properties]
     yields = required_yields(statement.yields, everything, context)

@@ -55,6 +55,8 @@ class Estimator:
                 return _ONE_ROW
             case operators.Values():
                 return Estimate(len(node.rows), len(node.rows) * PYTHON_ROW, {})
+            case graph.TextSearch():
+                return Estimate(node.most_rows, node.most_rows * DESCENT, {})
             case operators.SetOperation():
                 left, right = self.of(node.left), self.of(node.right)
                 return Estimate(left.rows + right.rows * node.operator.startswith("UNION"), left.cost + right.cost, {})
