@@ -40,16 +40,7 @@ def refusal(database, tmp_path_factory):
     return run
 
 
-NOT_YET_BOUND = "ORDER_BY_EXPRESSION", "OPTIONAL_WHERE", "MATCH_INTO_PIPE", "PIPED_INSERT", "INPUT_IN_UPDATE"
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=pytest.mark.xfail(name in NOT_YET_BOUND, reason="not bound yet", strict=True))
-        for name in EXTENSIONS
-    ],
-)
+@pytest.mark.parametrize("name", EXTENSIONS)
 def test_an_extension_is_refused_where_the_table_says(name, refusal):
     extension = EXTENSIONS[name]
     for strict in DIALECTS:

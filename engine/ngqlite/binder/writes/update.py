@@ -15,7 +15,7 @@ from ngqlite.errors import SemanticError, StorageError, suggestion
 from ngqlite.plan.expressions import Expr
 from ngqlite.plan.fields import Column, new_column
 from ngqlite.plan.writes import Update, Upsert
-from ngqlite_grammar import syntax
+from ngqlite_grammar import offset_of, syntax
 from ngqlite_grammar.record import walk
 
 Statement = syntax.UpdateVertices | syntax.UpdateEdges
@@ -109,9 +109,10 @@ def _updated_schema(statement: Statement, context: Context) -> Schema:
             raise _wrong_expression(expr, context, f"only the properties of the `{name}' being updated can be read")
     # NebulaGraph looks up the properties in WHEN first, and that fails with another code.
     in_when = walk(statement.when, syntax.Expr) if statement.when else ()
+    offset = offset_of(named or "", statement.offset)
     if any(isinstance(node, syntax.Name | syntax.EndProperty) for node in in_when):
-        return context.schema(kind, name, statement.offset)
-    return written_schema(kind, name, context, statement.offset)
+        return context.schema(kind, name, offset)
+    return written_schema(kind, name, context, offset)
 
 
 def _expressions(statement: Statement) -> Iterator[syntax.Expr]:
