@@ -50,11 +50,11 @@ _CODECS = {
 }
 
 
-_TEMPORAL = (Type.DATE, Type.TIME, Type.DATETIME, Type.DURATION)
+_TEMPORAL = ("date", "time", "datetime", "duration")
 
 
 def _codec(declared: PropertyType) -> _Codec:
-    if declared.of is None or declared.of.value_type not in _TEMPORAL:
+    if declared.of is None or declared.of.name not in _TEMPORAL:
         return _CODECS[declared.value_type]
     # JSON lacks these items, so each is kept as it would be alone.
     _, encode, decode = _CODECS[declared.of.value_type]
