@@ -107,6 +107,12 @@ ORDER_BY_EXPRESSION = Extension(
     SemanticError,
     "Only column name can be used as sort item: NebulaGraph has no ORDER BY on an expression such as `{}'.",
 )
+PIPED_ORDER_BY_EXPRESSION = Extension(
+    "ORDER BY on an expression after a pipe",
+    "YIELD -1 AS n | ORDER BY abs($-.n)",
+    SemanticError,
+    "Order by with invalid expression `{}': NebulaGraph has no ORDER BY on an expression, only on a column.",
+)
 OPTIONAL_WHERE = Extension(
     "WHERE on OPTIONAL MATCH",
     "MATCH (p:player) OPTIONAL MATCH (p)-[f:follow]->() WHERE f.degree > 90 RETURN f",

@@ -18,6 +18,7 @@ from ngqlite_grammar.record import children, walk
 
 Locals = Mapping[str, Expr]
 
+_OLD_TEXT_SEARCHES = ("prefix", "wildcard", "regexp", "fuzzy")
 _WITH_ATTRIBUTES = UNKNOWN_TYPES | {Type.MAP, Type.VERTEX, Type.EDGE, Type.DATE, Type.TIME, Type.DATETIME}
 
 
@@ -161,6 +162,8 @@ class _Binder:
             return function
         if known := function or find_aggregate(call.name):
             hint = f" It is called as {known.usage}."
+        elif call.name.lower() in _OLD_TEXT_SEARCHES:
+            hint = " Since NebulaGraph 3.6, full-text search is written with ES_QUERY."
         else:
             names = [each.name for each in all_functions()] + [each.name for each in all_aggregates()]
             hint = suggestion(call.name, names)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from ngqlite.binder.context import Context
 from ngqlite.binder.expressions import bind_condition, bind_expression, has_aggregate
-from ngqlite.binder.projection import bind_items, project, with_keys_comparable
+from ngqlite.binder.projection import bind_items, computed, project, with_keys_comparable
 from ngqlite.binder.relation import Named, Relation
 from ngqlite.binder.scope import Scope, TableScope, column_of, input_of, tables_named, variable_table
+from ngqlite.dialect import PIPED_ORDER_BY_EXPRESSION
 from ngqlite.errors import SemanticError
 from ngqlite.plan.expressions import Argument, Constant, Expr
 from ngqlite.plan.fields import new_column
@@ -58,14 +59,23 @@ def bind_group_by(statement: syntax.GroupBy, piped: Relation | None, context: Co
 
 def bind_order_by(statement: syntax.OrderBy, piped: Relation | None, context: Context) -> Relation:
     table = input_of([key.expr for key in statement.keys], piped, context)
-    keys = []
-    for key in statement.keys:
-        if not isinstance(key.expr, syntax.InputColumn | syntax.VariableColumn):
-            text = context.text(key.expr)
-            raise SemanticError(f"Order by with invalid expression `{text}': name a column, as in `$-.name'.")
-        keys.append((column_of(table, key.expr, context), key.descending))
+    keys = [Named("key", _sort_key(key.expr, TableScope(context, table))) for key in statement.keys]
     assert table is not None
-    return table.over(Sort(table.rows, tuple(keys)))
+    # A sort may ask for a row's key more than once.
+    rows, outputs = computed(Relation(table.rows, tuple(keys)), [key for key in keys if key.expr.is_volatile])
+    directions = [key.descending for key in statement.keys]
+    return table.over(Sort(rows, tuple(zip([output.expr for output in outputs], directions, strict=True))))
+
+
+def _sort_key(expr: syntax.Expr, scope: TableScope) -> Expr:
+    context = scope.context
+    if not isinstance(expr, syntax.InputColumn | syntax.VariableColumn):
+        if has_aggregate(expr) or not tables_named([expr], context):
+            message = f"Order by with invalid expression `{context.text(expr)}': name a column, as in `$-.name'."
+            raise SemanticError(message, offset=expr.offset)
+        if context.dialect.refuses(PIPED_ORDER_BY_EXPRESSION):  # Asking for the text would pin its literals.
+            context.dialect.allow(PIPED_ORDER_BY_EXPRESSION, context.text(expr), expr.offset)
+    return bind_expression(expr, scope)
 
 
 def bind_limit(statement: syntax.Limit | syntax.Sample, piped: Relation | None) -> Relation:
