@@ -184,16 +184,18 @@ def test_a_file_that_unpacks_beyond_the_limit_is_refused_and_leaves_nothing(empt
 
 @pytest.mark.parametrize("form", ["csv", "json"])
 def test_memory_does_not_grow_with_a_compressed_file(empty, form):
-    rows = [{"id": vid, "text": f"{vid:x>10000}"} for vid in range(6000)]
-    text = json.dumps(rows) if form == "json" else "id,text\n" + "".join(f"{r['id']},{r['text']}\n" for r in rows)
-    Path(f"f.{form}.gz").write_bytes(gzip.compress(text.encode(), 1))
-    tracemalloc.start()
-    try:
-        assert "Imported 6,000 rows" in load(empty, None, "t --create", f"f.{form}.gz")
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak < len(text) / 2
+    def peak(count):
+        rows = [{"id": vid, "text": f"{vid:x>300}"} for vid in range(count)]
+        text = json.dumps(rows) if form == "json" else "id,text\n" + "".join(f"{r['id']},{r['text']}\n" for r in rows)
+        Path(f"f.{form}.gz").write_bytes(gzip.compress(text.encode(), 1))
+        tracemalloc.start()
+        try:
+            assert f"Imported {count:,} rows" in load(empty, None, f"t{count} --create", f"f.{form}.gz")
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert 1.25 * peak(17_000) > peak(40_000)
 
 
 @pytest.mark.parametrize("name", ["graph.db", "graph.db-wal", "graph.*", "link.zip/a.csv"])
