@@ -146,7 +146,7 @@ class _LazyColumns(Sequence[Sequence[Cell]]):
         return self._converted[index]
 
 
-# Each of these has a shortcut for datetimes, which `counterpart` converts one by one.
+# Each of these has shortcuts for the common types that `counterpart` converts one by one.
 
 
 def _pandas_cells(array: Any) -> list[Cell]:
@@ -154,6 +154,8 @@ def _pandas_cells(array: Any) -> list[Cell]:
         moments = (array if array.tz is None else array.tz_convert(None)).to_numpy()
         if (cells := _datetimes(moments)) is not None:
             return cells
+    if array.dtype.kind in "biuf" or isinstance(array.dtype, sys.modules["pandas"].StringDtype):
+        return list(array.to_numpy(dtype=object, na_value=None).tolist())
     return list(counterpart(array))
 
 
