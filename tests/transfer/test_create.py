@@ -202,3 +202,21 @@ def test_an_ambiguous_file_is_not_rejected_row_by_row(empty):
     with pytest.raises(ngqlite.Error, match="--dates"):
         load(empty, "id,x\n1,01/02/2024\n", "t --create --rejects bad.csv")
     assert not Path("bad.csv").exists()
+
+
+def test_a_known_word_further_down_drops_no_rows(empty):
+    empty.execute("CREATE SPACE s(vid_type = FIXED_STRING(8)); USE s; CREATE EDGE e()")
+    with pytest.raises(ngqlite.Error, match="could be data. Add --no-header if they are, or --skip 2"):
+        load(empty, "far,away\naway,off\nfrom,here\nhere,now\n", "e src=1 dst=2")
+
+
+def test_ends_that_are_named_after_their_tags(empty):
+    load(empty, "Person.id|Person.id|since\n1|2|2010\n", "EDGE e --create")
+    assert (edges(empty, "e"), types_of(empty, "EDGE e")) == ([(1, 2, 0)], {"since": "int64"})
+
+
+def test_a_type_makes_a_property_of_a_column_called_rank(empty):
+    with pytest.raises(ngqlite.Error, match="give it a type with --type"):
+        load(empty, "src,dst,rank\n1,2,first\n", "e --create")
+    load(empty, None, "e --create --type rank=string")
+    assert empty.execute("GO FROM 1 OVER e YIELD rank(edge), e.rank").rows == [(0, "first")]

@@ -11,6 +11,7 @@ import pytest
 import ngqlite
 from ngqlite.values import to_text
 from ngqlite_console.commands.transfer import import_command
+from support import imports
 from support.command import run_ngqlite
 
 SCHEMA = """
@@ -31,8 +32,7 @@ def session(tmp_path, monkeypatch):
 
 
 def load(session, content, arguments="person", name="f.csv"):
-    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return import_command(session, f"'{name}' {arguments}")
+    return imports.load(session, content, arguments, name)
 
 
 def people(session):
@@ -51,11 +51,13 @@ def column(session, type_name, cells, options="", delimiter=";"):
     return [to_text(value) for _, value in sorted(session.execute("LOOKUP ON t YIELD id(vertex), t.x"))]
 
 
-def test_the_example():
-    done = run_ngqlite("-f", "load.ngql", cwd=Path(__file__).parents[2] / "examples" / "csv-import")
-    assert done.returncode == 0, done.stdout
-    assert "Imported 3 rows into edge type `track'. The header is on line 3." in done.stdout
-    assert '| "Université" | 2004-09-13 | 2.1   |\n| "Zoo"        | __NULL__   | 3.025 |' in done.stdout
+def test_the_example_runs_twice(tmp_path):
+    for _ in range(2):
+        folder = Path(__file__).parents[2] / "examples" / "csv-import"
+        done = run_ngqlite(tmp_path / "metro.db", "-f", "load.ngql", cwd=folder)
+        assert done.returncode == 0, done.stdout
+        assert "Imported 3 rows into edge type `track'." in done.stdout and "The header is on line 3." in done.stdout
+        assert '| "Université" | 2004-09-13 | 2.1   |\n| "Zoo"        | __NULL__   | 3.025 |' in done.stdout
 
 
 SAVED = {

@@ -48,6 +48,7 @@ def test_a_pandas_frame_of_every_type_survives(empty):
     summary = empty.load(frame, tag="t", create=True)
     assert (summary.rows, summary.replaced, len(summary.statements)) == (3, 0, 3)
     pd.testing.assert_frame_equal(read_back(empty).to_pandas(), frame, check_exact=True)
+    assert set(vertices(empty, "t")[2].values()) == {None}
 
 
 def test_so_does_a_polars_frame(empty):

@@ -152,6 +152,7 @@ def test_a_workbook_is_read_as_it_shows(empty):
         ("f.xlsx", workbook([["id", "x"], [1, "=1+1"]]), "formula in B2 has never been computed"),
         ("f.json", b'{"nodes": [{"id": 1}]}', "has its rows inside `nodes'"),
         ("f.csv.gz", gzip.compress(CSV)[:-6], "damaged or cut short"),
+        ("f.mtx", b"%%MatrixMarket matrix coordinate real general\n3 3 1\n1 2 0.5\n", "--skip N"),
         ("none-*.csv", None, "No file matches"),
         (".", None, "Is a directory"),
     ],

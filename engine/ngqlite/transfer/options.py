@@ -17,7 +17,7 @@ BLANKS = "space"
 
 
 class LoadOptions(NamedTuple):
-    """The options of `:import`, which docs/import-export.md describes.
+    """The options of `:import`, which docs/import.md describes.
 
     `name` is a tag or an edge type, whichever fits, and `kind` is `tag` or `edge` where no name is given.
     `columns` maps fields to a column's name, or to its number from 1.

@@ -141,6 +141,8 @@ class Converter:
             return f"{reason}. If it stands for NULL, add --null {text.strip()}."
         if field.is_vid and self._options.create and not isinstance(error, CoercionError) and "\0" not in text:
             return f"{reason}. The VIDs of this space are {str(field.type).upper()}; for others, create another space."
+        if field.is_key and not field.is_vid and self._options.create:
+            return f"{reason}. If the column is a property and not the edge's rank, give it a type with --type."
         return f"{reason}."
 
     def _read(self, declared: PropertyType, cell: Cell) -> Value:

@@ -183,7 +183,8 @@ class ColumnMatcher:
             self._match_ends()
         else:
             self._match_plainly("vid", [*KEY_NAMES["vid"], f"{self._target.name}id"])
-        if self._target.kind == "edge" and not any(field.name == "rank" for field in self._target.properties):
+        properties = {*(field.name for field in self._target.properties), *(self._options.types or ())}
+        if self._target.kind == "edge" and not any(folded(name) in KEY_NAMES["rank"] for name in properties):
             self._match_plainly("rank", KEY_NAMES["rank"])
         missing = [key for key in self._key_names if key != "rank" and key not in self._keys]
         if missing and not any(heading.role in KEY_NAMES for heading in self._headings):
@@ -206,7 +207,7 @@ class ColumnMatcher:
 
     def _take_first_columns(self, keys: list[str]) -> None:
         taken = {self._label, *self._keys.values()}
-        columns = [index for index, name in enumerate(self._names) if index not in taken and folded(name) != "id"]
+        columns = [index for index, name in enumerate(self._names) if index not in taken and name.lower() != "id"]
         columns = [index for index in columns if self._names[index] or not self._table.has_header]
         # One end by name and the other by position would too often be wrong.
         if len(columns) < len(keys) or (keys != ["vid"] and keys != ["src", "dst"]):

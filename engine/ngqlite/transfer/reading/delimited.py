@@ -62,6 +62,8 @@ class DelimitedTable(Table):
         """The lines to search for the header, and how many come before them. Comments may go on for long."""
         following = islice(chain.from_iterable(map(_split_lines, self._file.blocks())), skip, None)
         lines = list(islice(following, 2 * LINES_SEARCHED))
+        if lines and lines[0].startswith("%%MatrixMarket"):
+            raise Error(f"{self.name} is a Matrix Market file. Leave out its comments and its size with --skip N.")
         while lines[LINES_SEARCHED:] and all(line[0] in "#%" for line in lines[: LINES_SEARCHED + 1]):
             if self._comments is False or not (self._comments or reads_as_comment(lines[0]) or lines[0][:2] == "% "):
                 break

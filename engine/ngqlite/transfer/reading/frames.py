@@ -155,7 +155,9 @@ def _pandas_cells(array: Any) -> list[Cell]:
         if (cells := _datetimes(moments)) is not None:
             return cells
     if array.dtype.kind in "biuf" or isinstance(array.dtype, sys.modules["pandas"].StringDtype):
-        return list(array.to_numpy(dtype=object, na_value=None).tolist())
+        objects = array.to_numpy(dtype=object, copy=True)
+        objects[array.isna()] = None
+        return list(objects.tolist())
     return list(counterpart(array))
 
 

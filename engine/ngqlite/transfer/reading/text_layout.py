@@ -51,7 +51,9 @@ def find_layout(lines: list[str], name: str, options: LoadOptions, is_known: IsK
     if (commented := _commented_header(lines, rows, delimiter, is_known)) is not None:
         return TextLayout(commented, delimiter, True)
     if not options.create:
-        return _by_known_names(samples, delimiter, is_known)
+        layout = _by_known_names(samples, delimiter, is_known)
+        _check_rows_above(samples[layout.delimiter], layout.start, name, options, is_known)
+        return layout
     first = first_row_by_shape(rows, is_known)
     rows = rows[rows.index(first) :]
     has_header = starts_with_header(rows, name, options, is_known, is_edge_list=delimiter == BLANKS)
@@ -131,3 +133,16 @@ def _by_known_names(samples: dict[str, list[SampleRow]], steadiest: str, is_know
     ]
     _, negated_number, _, _, delimiter = max(candidates)
     return TextLayout(-negated_number, delimiter, True)
+
+
+def _check_rows_above(rows: list[SampleRow], start: int, name: str, options: LoadOptions, is_known: IsKnown) -> None:
+    """A mapping by number fits any row, so a known word, as in the edge `from,here`, cannot drop the rows above."""
+    if not options.mapping or not all(column.isdecimal() for column in options.mapping.values()):
+        return
+    header = next(row for row in rows if row.number == start)
+    above = [row for row in rows if row.number == start - 1 and len(row.filled) == len(header.filled)]
+    if above and not all(map(is_known, header.filled)):
+        raise Error(
+            f"The first rows of {name} could be data. Add --no-header if they are, "
+            f"or --skip {options.skip + start} if the header comes after them."
+        )
