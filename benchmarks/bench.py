@@ -10,19 +10,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.engines import Engine, Floor, Ngqlite
+from benchmarks.engines import Engine
 from benchmarks.graph import Graph
 from benchmarks.timing import require_same
 
 
 @dataclass(frozen=True)
 class Bench:
-    """`repeats` is for the long tasks, such as a load. With `answers_only`, everything runs as few times as it can."""
+    """`repeats` is for the long tasks, such as a load, and `time_limit` for each heavy read.
+
+    With `answers_only`, everything runs as few times as it can.
+    """
 
     graph: Graph
     engines: Sequence[type[Engine]]
     only: re.Pattern[str]
     repeats: int
+    time_limit: float
     answers_only: bool
 
     def wants(self, row: str) -> bool:
@@ -55,8 +59,7 @@ class Bench:
     @contextmanager
     def opened(self, engines: Sequence[type[Engine]]) -> Iterator[list[Engine]]:
         """Each engine on a copy of its database, so that writes leave the kept one as it was loaded."""
-        # The floor reads the very pages that ngqlite wrote.
-        sources = [self.loaded(Ngqlite if engine is Floor else engine) for engine in engines]
+        sources = [self.loaded(engine) for engine in engines]
         with ExitStack() as stack:
             opened = []
             for engine, source in zip(engines, sources, strict=True):

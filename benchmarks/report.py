@@ -1,53 +1,74 @@
-"""The results, and their Markdown."""
+"""What was measured, and its tables in Markdown."""
 
 import os
 import platform
-import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from enum import Enum
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from statistics import geometric_mean
 from typing import NamedTuple
 
+import apsw
+
 from benchmarks.bench import Bench
-from benchmarks.engines import Falkor, Floor, Ladybug, Ngqlite
+from benchmarks.engines import Ngqlite
+
+_PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
+_START_MARK, _END_MARK = "<!-- python -m benchmarks --write -->", "<!-- end of the tables -->"
+
+
+class Section(Enum):
+    SMALL = "Small reads"
+    WRITES = "Writes"
+    WARM = "Heavy reads, warm"
+    FIRST = "Heavy reads, first run"
+    LOADING = "Loading and starting"
 
 
 class Comparison(NamedTuple):
-    """The seconds of each engine. `target` bounds ngqlite's over those of the engine `against`."""
+    """The seconds of each engine. Those that were `stopped` at the time limit would have taken longer."""
 
+    section: Section
     work: str
+    string_vids: bool
     seconds: Mapping[str, float]
-    target: float
-    against: str = Ladybug.name
+    stopped: frozenset[str] = frozenset()
 
-    def cells(self, engines: Sequence[str]) -> list[str]:
-        ratio = self.seconds[Ngqlite.name] / self.seconds[self.against]
-        suffix = {Ladybug.name: "", Floor.name: " of the floor"}.get(self.against, f" of {self.against}")
-        times = [duration(self.seconds[name]) for name in engines]
-        return [self.work, *times, f"{ratio:.2f}{suffix}", f"{self.target:g}", _verdict(ratio <= self.target)]
+    @property
+    def fastest_peer(self) -> str:
+        return min((name for name in self.seconds if name != Ngqlite.name), key=self.seconds.__getitem__)
+
+    @property
+    def ratio(self) -> float:
+        return self.seconds[Ngqlite.name] / self.seconds[self.fastest_peer]
+
+    def time_text(self, engine: str) -> str:
+        return f"over {self.seconds[engine]:g} s" if engine in self.stopped else duration(self.seconds[engine])
+
+    def ratio_text(self) -> str:
+        if Ngqlite.name in self.stopped:
+            return "unknown" if self.fastest_peer in self.stopped else f"**over {self.ratio:.2f}**"
+        if self.fastest_peer in self.stopped:
+            return f"under {self.ratio:.2f}"
+        return f"**{self.ratio:.2f}**" if self.ratio > 1 else f"{self.ratio:.2f}"
 
 
-class Check(NamedTuple):
-    """Any other figure, as text. `met` is None where there is no target, or nothing could be measured."""
+class Figure(NamedTuple):
+    """Something that only ngqlite is measured at."""
 
     work: str
     measured: str
-    against: str = ""
-    ratio: str = ""
-    target: str = ""
-    met: bool | None = None
-
-    def cells(self) -> list[str]:
-        return [self.work, self.measured, self.against, self.ratio, self.target, _verdict(self.met)]
 
 
-Finding = Comparison | Check
+class Growth(NamedTuple):
+    work: str
+    at_a_tenth: str
+    at_full_size: str
 
 
-def time_ratio(work: str, ours: float, theirs: float, whose: str, target: float | None) -> Check:
-    check = Check(work, duration(ours), f"{duration(theirs)} {whose}", f"{ours / theirs:.2f}")
-    return check if target is None else check._replace(target=f"at most {target:g}", met=ours / theirs <= target)
+Finding = Comparison | Figure | Growth
 
 
 def duration(seconds: float) -> str:
@@ -56,28 +77,73 @@ def duration(seconds: float) -> str:
     return f"{number:.{2 if number < 10 else 1 if number < 100 else 0}f} {unit}"
 
 
-def markdown(bench: Bench, findings: Sequence[Finding]) -> str:
-    graph, engines = bench.graph, [engine.name for engine in bench.engines]
+def one_line(finding: Finding) -> str:
+    if not isinstance(finding, Comparison):
+        return " | ".join(finding)
+    times = [f"{engine} {finding.time_text(engine)}" for engine in finding.seconds]
+    return " | ".join([finding.section.value, finding.work, *times, finding.ratio_text()])
+
+
+def markdown(benches: Sequence[Bench], findings: Sequence[Finding]) -> str:
+    """`benches` differ only in their kind of VIDs."""
+    graph = benches[0].graph
     parts = [
-        f"{graph.vertices:,} vertices and {graph.edges:,} edges, {'string' if graph.string_vids else 'INT64'} VIDs,"
-        f" seed {graph.seed}. Times are medians. A ratio is ngqlite's time over Ladybug's unless it says otherwise."
+        f"{graph.vertices:,} vertices, of which {graph.people:,} are people, and {graph.edges:,} edges;"
+        f" seed {graph.seed}.\nHardware: {_hardware()}.\nVersions: {_versions(benches[0])}."
     ]
-    if comparisons := [each.cells(engines) for each in findings if isinstance(each, Comparison)]:
-        parts.append(_table(["Work", *engines, "Ratio", "Target", "Met"], comparisons))
-        if Falkor.name in engines:
-            parts.append("Writes are synced, except FalkorDBLite's: each engine has its default durability.")
-    if checks := [each.cells() for each in findings if isinstance(each, Check)]:
-        parts.append(_table(["Work", "ngqlite", "Against", "Ratio", "Target", "Met"], checks))
-    return "\n\n".join([*parts, f"Hardware: {_hardware()}.\nVersions: {_versions()}."])
+    for section in Section:
+        if rows := [each for each in findings if isinstance(each, Comparison) and each.section is section]:
+            parts += [f"### {section.value}", _comparisons(benches, rows)]
+            if section is not Section.LOADING:
+                parts.append("\n".join(_summary(rows, bench.graph.string_vids) for bench in benches))
+    if figures := [each for each in findings if isinstance(each, Figure)]:
+        parts += ["### ngqlite alone", _table(["Work", "Measured"], figures)]
+    if growth := [each for each in findings if isinstance(each, Growth)]:
+        header = ["Work", f"{graph.edges // 10:,} edges", f"{graph.edges:,} edges"]
+        parts += ["### ngqlite as the graph grows", _table(header, growth)]
+    return "\n\n".join(parts)
 
 
-def _verdict(met: bool | None) -> str:
-    return "" if met is None else "yes" if met else "**no**"
+def write_page(tables: str) -> None:
+    before, _, rest = _PAGE.read_text(encoding="utf-8").partition(_START_MARK)
+    _, end, after = rest.partition(_END_MARK)
+    if not end:
+        raise SystemExit(f"{_PAGE} is unchanged: it lacks the lines {_START_MARK} and {_END_MARK}.")
+    _PAGE.write_text(f"{before}{_START_MARK}\n\n{tables}\n\n{_END_MARK}{after}", encoding="utf-8")
+
+
+def _comparisons(benches: Sequence[Bench], comparisons: Sequence[Comparison]) -> str:
+    """The kinds of VIDs stand side by side."""
+    engines = [engine.name for engine in benches[0].engines]
+    found = {(each.work, each.string_vids): each for each in comparisons}
+    header, rows = ["Work"], {each.work: [each.work] for each in comparisons}
+    for strings in (bench.graph.string_vids for bench in benches):
+        header += [f"{_vids(strings)}: {engines[0]}", *engines[1:], "Ratio"]
+        for work, cells in rows.items():
+            each = found.get((work, strings))
+            cells += [*map(each.time_text, engines), each.ratio_text()] if each else [""] * (len(engines) + 1)
+    return _table(header, rows.values())
+
+
+def _summary(comparisons: Sequence[Comparison], string_vids: bool) -> str:
+    rows = [each for each in comparisons if each.string_vids == string_vids]
+    ratios = [each.ratio for each in rows]
+    # So that one bad plan of a peer's cannot hide our losses.
+    mean = geometric_mean(max(ratio, 0.1) for ratio in ratios)
+    bound = "at least " if any(Ngqlite.name in each.stopped for each in rows) else ""
+    return (
+        f"- With {_vids(string_vids)}, ngqlite is the fastest in {sum(ratio < 1 for ratio in ratios)} of {len(rows)}."
+        f" The mean ratio is {bound}{mean:.2f}, and the worst {bound}{max(ratios):.2f}."
+    )
+
+
+def _vids(strings: bool) -> str:
+    return "string VIDs" if strings else "INT64 VIDs"
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
-    lines.insert(1, "|---|" + "--:|" * (len(header) - 2) + "---|")
+    lines.insert(1, "|---|" + "--:|" * (len(header) - 1))
     return "\n".join(lines)
 
 
@@ -90,9 +156,9 @@ def _hardware() -> str:
     return f"{processor}, {os.cpu_count()} cores, {memory:.0f} GB, {platform.system()} {platform.machine()}"
 
 
-def _versions() -> str:
-    found = [f"Python {platform.python_version()}", f"SQLite {sqlite3.sqlite_version}"]
-    for engine in (Ngqlite, Ladybug, Falkor):
+def _versions(bench: Bench) -> str:
+    found = [f"Python {platform.python_version()}", f"SQLite {apsw.sqlite_lib_version()}"]
+    for name in ("DuckDB", *(engine.name for engine in bench.engines)):
         with suppress(PackageNotFoundError):
-            found.append(f"{engine.name} {version(engine.name.lower())}")
+            found.append(f"{name} {version(name.lower())}")
     return ", ".join(found)

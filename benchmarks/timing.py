@@ -6,11 +6,14 @@ from statistics import median
 from time import perf_counter
 from typing import NamedTuple, TypeVar
 
-from benchmarks.engines import Idiom, Rows
+from benchmarks.engines import Idiom, Ngqlite, Rows
 from benchmarks.processes import Failure
 from benchmarks.workloads import Arguments
 
 T = TypeVar("T")
+
+# A peer's run that takes this many times as long as the fastest peer's cannot decide a ratio, and is not repeated.
+HOPELESS = 3
 
 
 class Entrant(NamedTuple):
@@ -56,6 +59,17 @@ def medians(tasks: Mapping[str, Callable[[], float]], repeats: int) -> dict[str,
     times: dict[str, list[float]] = {name: [] for name in tasks}
     for number in range(repeats):
         for name in _rotated(list(tasks), number):
+            times[name].append(tasks[name]())
+    return {name: median(taken) for name, taken in times.items()}
+
+
+def engine_medians(tasks: Mapping[str, Callable[[], float]], repeats: int) -> dict[str, float]:
+    """As `medians`, for a task of each engine. A peer that is hopeless in the first round takes no further part."""
+    times = {name: [task()] for name, task in tasks.items()}
+    best = min(taken[0] for name, taken in times.items() if name != Ngqlite.name)
+    contenders = [name for name, taken in times.items() if name == Ngqlite.name or taken[0] < HOPELESS * best]
+    for number in range(1, repeats):
+        for name in _rotated(contenders, number):
             times[name].append(tasks[name]())
     return {name: median(taken) for name, taken in times.items()}
 

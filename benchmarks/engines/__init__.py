@@ -2,8 +2,7 @@
 
 from benchmarks.engines.base import Engine, Idiom, Rows
 from benchmarks.engines.falkor import Falkor
-from benchmarks.engines.floor import Floor
 from benchmarks.engines.ladybug import Ladybug
 from benchmarks.engines.ours import Ngqlite
 
-__all__ = ["Engine", "Falkor", "Floor", "Idiom", "Ladybug", "Ngqlite", "Rows"]
+__all__ = ["Engine", "Falkor", "Idiom", "Ladybug", "Ngqlite", "Rows"]

@@ -15,11 +15,10 @@ from time import perf_counter
 import ngqlite
 from benchmarks.bench import Bench
 from benchmarks.processes import Failure, run
-from benchmarks.report import Check, Finding
+from benchmarks.report import Figure, Finding
 
-_WORK = "8 threads upserting in different partitions, 2 ms a sync"
+_WORK = "UPSERTs in different partitions, when a sync takes 2 ms"
 _THREADS = 8
-_TARGET = 2
 _UPSERT = "UPSERT VERTEX ON counter $v SET n = n + 1"
 
 
@@ -28,9 +27,9 @@ def measure(bench: Bench) -> Iterator[Finding]:
         return
     compiler = shutil.which("cc")
     if compiler is None or sys.platform != "linux":
-        yield Check(_WORK, "skipped: it needs Linux and a C compiler")
+        yield Figure(_WORK, "skipped: it needs Linux and a C compiler")
         return
-    rounds, upserts = (1, 10) if bench.answers_only else (7, 150)
+    rounds, upserts = (1, 10) if bench.answers_only else (5, 100)
     with bench.new_file() as path:
         shim = path.with_name("slow_sync.so")
         run([compiler, "-shared", "-fPIC", "-O2", "-o", shim, Path(__file__).with_name("slow_sync.c")])
@@ -39,9 +38,8 @@ def measure(bench: Bench) -> Iterator[Finding]:
         environment = {**os.environ, "LD_PRELOAD": shim.name, "LD_LIBRARY_PATH": search}
         child = run([sys.executable, "-m", __name__, path, str(rounds), str(upserts)], environment=environment)
     alone, together, per_sync = json.loads(child.output)
-    measured, ratio = f"{together:,.0f} a second, {per_sync:.1f} a sync", together / alone
-    against = f"{alone:,.0f} a second for one thread"
-    yield Check(_WORK, measured, against, f"{ratio:.2f}", f"at least {_TARGET}", ratio >= _TARGET)
+    from_all = f"{together:,.0f} from {_THREADS}, of which {per_sync:.1f} share a sync"
+    yield Figure(_WORK, f"{alone:,.0f} a second from one thread, and {from_all}")
 
 
 def _throughputs(path: Path, rounds: int, upserts: int) -> tuple[float, float, float]:

@@ -12,20 +12,18 @@ import ngqlite
 import ngqlite_console
 import ngqlite_grammar
 from benchmarks.bench import Bench
-from benchmarks.engines import ladybug
-from benchmarks.processes import NGQLITE, Failure, run
-from benchmarks.report import Check, Finding, duration, time_ratio
-from benchmarks.timing import medians
+from benchmarks.engines import Engine
+from benchmarks.processes import Failure
+from benchmarks.report import Comparison, Figure, Finding, Section, duration
+from benchmarks.timing import engine_medians, medians
 from ngqlite_console.shell.completer import NgqlCompleter
 from ngqlite_console.shell.names import Names
 
-_START = "start, `YIELD 1` from a pipe, and exit"
+_START = "start, `RETURN 6 * 7` from a pipe, and exit"
 _COMPLETION = "completion with 1,000 tags, at the slowest place"
 
-_REPEATS = 15
+_REPEATS = 9
 _TAGS, _FEWEST_TAGS = 1_000, 20
-# Half of the 100 ms at which a delay is noticed, which leaves the other half for drawing the menu.
-_LAG_SECONDS = 0.05
 # What is typed, and one thing that must be offered.
 _PLACES = {
     "FETCH PROP ON ": "tag7",
@@ -39,16 +37,21 @@ _PLACES = {
 def measure_start(bench: Bench) -> Iterator[Finding]:
     if not bench.wants(_START):
         return
-    ours, theirs = partial(run, [NGQLITE], "YIELD 1\n"), partial(ladybug.run_script, ["RETURN 1"])
     # pip compiles what it installs, but not a checkout. The first runs then fill the cache of parser tables.
     for package in (ngqlite, ngqlite_console, ngqlite_grammar):
         compileall.compile_dir(package.__path__[0], quiet=1)
-    outputs = (ours().output, theirs().output)
-    if outputs[0].count("| 1 |") != 2 or outputs[1] != "[[1]]\n":
-        raise Failure(f"The answers differ for {_START}: {outputs}.")
-    tasks = {"ours": lambda: ours().seconds, "theirs": lambda: theirs().seconds}
-    seconds = medians(tasks, 1 if bench.answers_only else _REPEATS)
-    yield time_ratio(_START, seconds["ours"], seconds["theirs"], "for Ladybug", 2)
+    tasks = {engine.name: partial(_start, engine) for engine in bench.engines}
+    for task in tasks.values():
+        task()
+    seconds = engine_medians(tasks, 1 if bench.answers_only else _REPEATS)
+    yield Comparison(Section.LOADING, _START, bench.graph.string_vids, seconds)
+
+
+def _start(engine: type[Engine]) -> float:
+    seconds, output = engine.pipe("RETURN 6 * 7\n")
+    if "42" not in output:
+        raise Failure(f"{engine.name} gave {output!r} for {_START}.")
+    return seconds
 
 
 def measure_completion(bench: Bench) -> Iterator[Finding]:
@@ -60,7 +63,7 @@ def measure_completion(bench: Bench) -> Iterator[Finding]:
             session.execute(f"CREATE TAG tag{number}(name string, age int)")
         tasks = {typed: partial(_complete, session, typed) for typed in _PLACES}
         slowest = max(medians(tasks, 1 if bench.answers_only else _REPEATS).values())
-    yield Check(_COMPLETION, duration(slowest), target=f"at most {duration(_LAG_SECONDS)}", met=slowest <= _LAG_SECONDS)
+    yield Figure(_COMPLETION, duration(slowest))
 
 
 def _complete(session: ngqlite.Session, typed: str) -> float:

@@ -1,0 +1,1 @@
+"""Each module measures one kind of work, and yields the rows of a table."""
