@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.bench import Bench, progress
 from benchmarks.engines import Engine, Falkor, Ladybug, Ngqlite
 from benchmarks.graph import FULL_PEOPLE, Graph
-from benchmarks.measures import console, group_commit, growth, heavy_reads, loading, small_queries
+from benchmarks.measures import console, frames, fulltext, group_commit, growth, heavy_reads, loading, small_queries
 from benchmarks.processes import Failure
 from benchmarks.report import Finding, markdown, one_line, write_page
 
@@ -27,6 +27,8 @@ _FOR_THE_FIRST_KIND = (
     console.measure_start,
     console.measure_completion,
     group_commit.measure,
+    frames.measure,
+    fulltext.measure,
     growth.measure,
 )
 

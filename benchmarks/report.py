@@ -48,11 +48,12 @@ class Comparison(NamedTuple):
         return f"over {self.seconds[engine]:g} s" if engine in self.stopped else duration(self.seconds[engine])
 
     def ratio_text(self) -> str:
+        ratio = _number(self.ratio)
         if Ngqlite.name in self.stopped:
-            return "unknown" if self.fastest_peer in self.stopped else f"**over {self.ratio:.2f}**"
+            return "unknown" if self.fastest_peer in self.stopped else f"**over {ratio}**"
         if self.fastest_peer in self.stopped:
-            return f"under {self.ratio:.2f}"
-        return f"**{self.ratio:.2f}**" if self.ratio > 1 else f"{self.ratio:.2f}"
+            return f"under {ratio}"
+        return f"**{ratio}**" if self.ratio > 1 else ratio
 
 
 class Figure(NamedTuple):
@@ -73,8 +74,11 @@ Finding = Comparison | Figure | Growth
 
 def duration(seconds: float) -> str:
     factor, unit = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 1 else (1, "s")
-    number = seconds * factor
-    return f"{number:.{2 if number < 10 else 1 if number < 100 else 0}f} {unit}"
+    return f"{_number(seconds * factor)} {unit}"
+
+
+def _number(number: float) -> str:
+    return f"{number:.{2 if number < 10 else 1 if number < 100 else 0}f}"
 
 
 def one_line(finding: Finding) -> str:
@@ -133,7 +137,7 @@ def _summary(comparisons: Sequence[Comparison], string_vids: bool) -> str:
     bound = "at least " if any(Ngqlite.name in each.stopped for each in rows) else ""
     return (
         f"- With {_vids(string_vids)}, ngqlite is the fastest in {sum(ratio < 1 for ratio in ratios)} of {len(rows)}."
-        f" The mean ratio is {bound}{mean:.2f}, and the worst {bound}{max(ratios):.2f}."
+        f" The mean ratio is {bound}{_number(mean)}, and the worst {bound}{_number(max(ratios))}."
     )
 
 

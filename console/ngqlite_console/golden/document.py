@@ -63,10 +63,10 @@ class Document:
         self, console: Console, screen: Screen, init: Iterable[str | os.PathLike[str]], *, all_notes: bool = False
     ) -> list[Outcome]:
         """`console` prints on `screen`. Without `all_notes`, an example that shows no note is not asked for any."""
-        for script in map(os.fspath, init):
+        for script in init:
             try:
                 with suppress(Quit):
-                    load_file(console, script)
+                    load_file(console, os.fspath(script))
             except Bail:
                 raise Error("\n".join([f"--init {script} failed:", *screen.take_lines()])) from None
         screen.take_lines()

@@ -16,12 +16,11 @@ import apsw
 import ngqlite
 from benchmarks.bench import Bench, progress
 from benchmarks.engines import Rows
-from benchmarks.report import Finding, time_ratio
+from benchmarks.report import Figure, Finding, duration
 from benchmarks.timing import Entrant, race, require_same
 from benchmarks.workloads import Arguments
 
 _VOCABULARY = 50_000
-_BARE = "in bare FTS5"
 _BUILD = "full text: index the documents"
 # Each query's text, which reads the same to both, with the rank of its first word and how often it is run.
 _QUERIES = {
@@ -48,7 +47,7 @@ def measure(bench: Bench) -> Iterator[Finding]:
         session.execute_many("INSERT VERTEX page VALUES $id:($body)", ["id", "body"], enumerate(documents))
         ours, theirs = _index(session), _index_bare(bare, documents)
         if bench.wants(_BUILD):
-            yield time_ratio(_BUILD, ours, theirs, _BARE, None)
+            yield _beside_bare(f"{_BUILD}, {len(documents):,} of them", ours, theirs)
         for work, (form, rank, count) in _QUERIES.items():
             if bench.wants(work):
                 texts: list[Arguments] = [
@@ -93,5 +92,8 @@ def _compare(work: str, texts: list[Arguments], session: ngqlite.Session, bare: 
         require_same(work, {name: [row[:1] for row in rows] for name, rows in answers.items()})
     entrants = {"ours": Entrant(partial(search, 10), texts), "bare": Entrant(partial(search_bare, 10), texts)}
     outcomes = race(entrants, turn=10)
-    target = 2 if work.endswith(" word") else None
-    return time_ratio(work, outcomes["ours"].seconds, outcomes["bare"].seconds, _BARE, target)
+    return _beside_bare(work, outcomes["ours"].seconds, outcomes["bare"].seconds)
+
+
+def _beside_bare(work: str, ours: float, bare: float) -> Figure:
+    return Figure(work, f"{duration(ours)}, where bare FTS5 takes {duration(bare)}")
