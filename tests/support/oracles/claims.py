@@ -10,7 +10,10 @@ from support.oracles.sources import Go, Lookup, Match, Piped, any_source, named
 
 @dataclass
 class Claim:
-    """The rows of all of `left` together are those of `right`. Without `right`, only the variants are compared."""
+    """The rows of all of `left` together are those of `right`. Without `right`, only the variants are compared.
+
+    A query that writes starts with BEGIN, and is rolled back.
+    """
 
     left: list[str]
     right: str | None = None
@@ -171,6 +174,28 @@ def hidden_sort_keys(expressions):
     return Claim([direct], f"{columns} RETURN shown", ordered=True)
 
 
+def fed_writes(expressions):
+    """A write stores what its query finds when it runs alone, though the query reads what is written."""
+    rng, source = expressions.rng, Match(expressions)
+    while not source.scope.nodes:
+        source = Match(expressions)
+    name, kind = rng.choice([("i", "int"), ("i", "int"), ("f", "float"), ("d", "date")])
+    value = f"{rng.choice(['min', 'max'])}({expressions.value(source.scope, kind)})"
+    src, dst = rng.choices(source.scope.nodes, k=2)
+    if rng.random() < 0.5:
+        element, schema, target, stored_key = "VERTEX", "p", "$-.a", "id(vertex) AS a, id(vertex) AS b"
+        dst = src
+    else:
+        element, schema, target, stored_key = "EDGE", "x", "$-.a -> $-.b", "src(edge), dst(edge)"
+    condition = source.maybe_condition()
+    query = f"{source.text}{f' WHERE {condition}' if condition else ''} WITH id({src}) AS a, id({dst}) AS b,"
+    query += f" {value} AS v WHERE a IS NOT NULL AND b IS NOT NULL AND v IS NOT NULL RETURN a, b, v"
+    insert = f'INSERT {element} {schema}({name}, s) VALUES {target}:($-.v, "fed")'
+    upsert = f'UPSERT {element} ON {schema} {target} SET {name} = $-.v, s = "fed"'
+    read = f'LOOKUP ON {schema} WHERE {schema}.s == "fed" YIELD {stored_key}, {schema}.{name}'
+    return Claim([f"BEGIN; {query} | {rng.choice([insert, upsert])}; {read}"], query)
+
+
 def lookups(expressions):
     """LOOKUP, with its indexes, keeps the rows that a filter after a pipe keeps."""
     source = Lookup(expressions)
@@ -199,7 +224,7 @@ def volatility(expressions):
 
 
 ORACLES = [partition, returned_condition, parameters, variants, aggregates, path_ends]
-ORACLES += [pattern_conditions, optional_conditions, hidden_sort_keys, lookups, volatility]
+ORACLES += [pattern_conditions, optional_conditions, hidden_sort_keys, fed_writes, lookups, volatility]
 # Those with the most to draw from come up more often.
 ROTATION = [*ORACLES, partition, returned_condition, variants, variants, aggregates]
 

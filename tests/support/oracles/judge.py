@@ -128,6 +128,8 @@ class Judge:
                 outcome = Outcome([tuple(row) for row in session.execute(query.text, parameters).rows])
             except Exception as error:
                 outcome = Outcome(None, error)
+            if session.in_transaction:
+                session.execute("ROLLBACK")
             self._latest = (variant, query), outcome
         return self._latest[1]
 

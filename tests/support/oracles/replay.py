@@ -66,7 +66,7 @@ def script(case, disagreement):
     lines += [f"{each};" for each in building_statements(dataset, statements, space_of(variant))]
     for query in disagreement.queries:
         lines += [f":param {name} => {as_ngql(value)}" for name, value in query.parameters.items()]
-        lines.append(f"{query.text};")
+        lines.append(f"{query.text};{' ROLLBACK;' if query.text.startswith('BEGIN') else ''}")
     names = ("the left side", "the right side") if "sides" in disagreement.kind else ("as written", variant)
     outcomes = disagreement.expected, disagreement.found
     lines += [f"# {names[0]}: {_described(*outcomes)}", f"# {names[1]}: {_described(*reversed(outcomes))}"]
