@@ -19,6 +19,8 @@ from ngqlite.values import Value
 # Gives the vertices one step from some vertices. One may come several times.
 _Expand = Callable[[list[Value]], Iterable[Value]]
 
+_MAX_REMEMBERED_ENDS = 2**20
+
 
 def build_reach(node: Reach, builder: Builder) -> Pipeline:
     source, frontier = builder.build(node.input), builder.build(node.frontier)
@@ -44,9 +46,21 @@ class _Search:
         # For each vertex that has been read, the far end of each of its edges.
         self._edges: dict[Value, dict[Hashable, Value]] = {}
         self._is_first = True
+        self._known_ends: dict[Value, list[Value]] = {}
 
-    def ends(self, start: Value) -> Iterator[Collection[Value]]:
-        """Each end once, the nearest first."""
+    def ends(self, start: Value) -> Iterator[list[Value]]:
+        """Each end once, the nearest first. A search that has run to its end with few results is remembered."""
+        if start in self._known_ends:
+            yield self._known_ends[start]
+            return
+        found: list[Value] = []
+        for vids in self._search(start):
+            found += vids
+            yield vids
+        if len(found) * len(self._known_ends) < _MAX_REMEMBERED_ENDS:
+            self._known_ends[start] = found
+
+    def _search(self, start: Value) -> Iterator[list[Value]]:
         # For one search SQLite need not hand over the edges. Later ones are likely to meet the same vertices again.
         expand = self._expand_in_sql if self._is_first else self._expand
         self._is_first = False
