@@ -71,52 +71,25 @@ class Compiler:
                 return lambda row, env: value
             case x.Argument(key):
                 return lambda row, env: env.arguments[key]
-            case x.Unary(operator, operand):
-                return self._call(UNARY[operator], operand)
             case x.Binary("IN", left, right):
                 return membership(self.compile(left), self._once_if_constant(right))
             case x.Binary("NOT IN", left, right):
                 return self._call(logical_not, x.Binary("IN", left, right))
-            case x.Binary(operator, left, right):
-                return self._call(_plus if operator == "+" else BINARY[operator], left, right)
             case x.Logical(operator, operands):
                 return _logical(operator, list(map(self.compile, operands)))
-            case x.Tolerant(condition, on_failure):
-                return _may_hold(self.compile(condition)) if on_failure else self._call(_is_true, condition)
-            case x.Cast(type_name, operand):
-                return self._call(partial(cast, type_name), operand)
-            case x.Call(function, arguments):
-                return self._call(function.call, *arguments)
-            case x.Attribute(base, name, None):
-                return self._call(lambda value: attribute(value, name), base)
-            case x.Attribute(base, name, str(written)):
-                return self._call(lambda value: attribute(value, written if _has(value, written) else name), base)
-            case x.Subscript(base, index):
-                return self._call(subscript, base, index)
-            case x.Slice(base, start, stop):
-                return self._call(slice_of, base, start, stop)
-            case x.Exists(operand):
-                return self._call(lambda value: value if value is BAD_TYPE else not is_missing(value), operand)
-            case x.ListOf(items):
-                return self._call(lambda *values: within_bounds(list(values)), *items)
-            case x.SetOf(items):
-                return self._call(lambda *values: within_bounds(ValueSet(values)), *items)
-            case x.MapOf(entries):
-                named = [(name, self.compile(value)) for name, value in entries]
-                return lambda row, env: within_bounds({name: value(row, env) for name, value in named})
+            case x.Tolerant(condition, True):
+                return _may_hold(self.compile(condition))
             case x.Case(subject, branches, default):
                 pairs = [(self.compile(test), self.compile(result)) for test, result in branches]
                 return _case(self.compile(subject) if subject else None, pairs, self.compile(default))
             case x.Loop():
                 return loops.loop(self.compile(expr.source), self._body(expr))
-            case fields.OneTagVertex(tag=tag):
-                return self._call(lambda vid, values, found: Vertex(vid, {tag: values} if found else {}), *expr.parts)
-            case fields.VidOf(value, kind):
-                return self._call(partial(_vid_of, kind), value)
-            case fields.DistinctEdges(legs):
-                return self._call(_are_distinct, *legs)
-        assert isinstance(expr, Subquery) and self._subqueries is not None, expr
-        return self._subqueries(expr, list(map(self.compile, expr.arguments)))
+            case Subquery():
+                assert self._subqueries is not None
+                return self._subqueries(expr, list(map(self.compile, expr.arguments)))
+        function = function_of(expr)
+        assert function is not None, expr
+        return self._call(function, *expr.parts)
 
     def _call(self, function: Callable[..., Value], *operands: Expr) -> Compiled:
         arguments = list(map(self.compile, operands))
@@ -150,6 +123,45 @@ class Compiler:
 
     def _inside(self, *variables: str) -> "Compiler":
         return Compiler((*self._layout, *map(x.Local, variables)), self._subqueries)
+
+
+def function_of(expr: Expr) -> Callable[..., Value] | None:
+    """The function from the values of its parts to its own. None if it does not simply compute all of its parts."""
+    match expr:
+        case x.Unary(operator):
+            return UNARY[operator]
+        case x.Binary(operator) if operator not in ("IN", "NOT IN"):
+            return _plus if operator == "+" else BINARY[operator]
+        case x.Tolerant(on_failure=False):
+            return _is_true
+        case x.Cast(type_name):
+            return partial(cast, type_name)
+        case x.Call(function):
+            return function.call
+        case x.Attribute(_, name, None):
+            return lambda value: value.get(name) if type(value) is dict else attribute(value, name)
+        case x.Attribute(_, name, str(written)):
+            return lambda value: attribute(value, written if _has(value, written) else name)
+        case x.Subscript():
+            return subscript
+        case x.Slice():
+            return slice_of
+        case x.Exists():
+            return lambda value: value if value is BAD_TYPE else not is_missing(value)
+        case x.ListOf():
+            return lambda *values: within_bounds(list(values))
+        case x.SetOf():
+            return lambda *values: within_bounds(ValueSet(values))
+        case x.MapOf(entries):
+            names = [name for name, _ in entries]
+            return lambda *values: within_bounds(dict(zip(names, values, strict=True)))
+        case fields.OneTagVertex(tag=tag):
+            return lambda vid, values, found: Vertex(vid, {tag: values} if found else {})
+        case fields.VidOf(type=kind):
+            return partial(_vid_of, kind)
+        case fields.DistinctEdges():
+            return _are_distinct
+    return None
 
 
 def _plus(left: Value, right: Value) -> Value:

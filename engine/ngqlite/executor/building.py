@@ -6,8 +6,9 @@ from time import perf_counter
 from typing import Any
 
 from ngqlite.catalog.model import Space
+from ngqlite.evaluator.batches import CompiledColumn, compile_column
 from ngqlite.evaluator.compiler import compile_expression
-from ngqlite.evaluator.environment import Compiled, weighed
+from ngqlite.evaluator.environment import Compiled
 from ngqlite.executor.run import Batch, Pipeline, Run
 from ngqlite.plan.expressions import Expr, Field
 from ngqlite.plan.fields import Column
@@ -52,20 +53,9 @@ class Builder:
         """`expr` for the rows of `source`."""
         return compile_expression(expr, source.fields if source else (), self._subquery)
 
-    def compile_column(self, expr: Expr, source: Operator) -> Callable[[Batch, Run], list[Value]]:
+    def compile_column(self, expr: Expr, source: Operator) -> CompiledColumn:
         """The values of `expr` on a batch of the rows of `source`."""
-        if isinstance(expr, Field):
-            pick = itemgetter(source.fields.index(expr))
-            return lambda rows, run: list(map(pick, rows))
-        compute = weighed(self.compile(expr, source))
-
-        def column(rows: Batch, run: Run) -> list[Value]:
-            room = run.room
-            values = [compute(row, run) for row in rows]
-            run.room = room
-            return values
-
-        return column
+        return compile_column(expr, source.fields, self._subquery)
 
     def compile_rows(self, exprs: Sequence[Expr], source: Operator) -> Mapper:
         """The values of `exprs` on a batch of the rows of `source`, as rows."""

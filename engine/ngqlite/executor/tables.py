@@ -1,7 +1,7 @@
 """The operators that take each row by itself: sources, filters and new columns."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, count
+from itertools import chain, compress, count
 
 from ngqlite.evaluator.compiler import holds
 from ngqlite.executor.building import Builder, picker
@@ -42,14 +42,12 @@ def build_output(node: operators.Output, builder: Builder) -> Pipeline:
 
 
 def build_filter(node: operators.Filter, builder: Builder) -> Pipeline:
-    source, condition = builder.build(node.input), builder.compile(node.condition, node.input)
+    source, condition = builder.build(node.input), builder.compile_column(node.condition, node.input)
 
     def keep(run: Run, feed: Batch) -> Iterator[Batch]:
         for batch in source(run, feed):
-            # `holds` alone would do, but most values are plain truth values.
-            if kept := [
-                row for row in batch if (value := condition(row, run)) is True or (value is not False and holds(value))
-            ]:
+            values = condition(batch, run)
+            if kept := list(compress(batch, values if set(map(type, values)) == {bool} else map(holds, values))):
                 yield kept
 
     return keep

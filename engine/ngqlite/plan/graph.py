@@ -177,28 +177,33 @@ class PathSearch(UnaryOperator):
 
 
 class ExpandPaths(PathSearch):
-    """Every path that uses no edge twice, as its `end` and its list of `edges` in the order that was written."""
+    """Every path that uses no edge twice, as its `end` and its list of `edges` in the order that was written.
+
+    `length` is the number of those edges, for a query to which only the least for each row and end matters.
+    """
 
     shortest: int
     edges: Column
+    length: Column | None = None
 
     @property
     def adds(self) -> tuple[Anchor, ...]:
-        return self.end, self.edges
+        return (self.end, self.edges, self.length) if self.length else (self.end, self.edges)
 
 
 class Reach(PathSearch):
-    """The distinct ends of the paths that `ExpandPaths` would list, found breadth first.
+    """The distinct ends of the paths that `ExpandPaths` would list, found breadth first, each with its least `length`.
 
     `frontier` is fed vertices like `neighbors`, and gives only the distinct vertices one step further.
     """
 
     shortest: int
     frontier: Operator
+    length: Column | None = None
 
     @property
     def adds(self) -> tuple[Anchor, ...]:
-        return (self.end,)
+        return (self.end, self.length) if self.length else (self.end,)
 
 
 class ShortestPaths(PathSearch):

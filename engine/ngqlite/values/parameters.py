@@ -2,6 +2,7 @@
 
 import datetime as stdlib
 from collections.abc import Mapping, Set
+from itertools import chain, filterfalse
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,6 +16,7 @@ from ngqlite.values.temporal import MICROSECONDS_PER_DAY, Date, DateTime, Durati
 from ngqlite.values.temporal.reading import duration_of, is_valid
 
 _MICROSECOND = stdlib.timedelta(microseconds=1)
+_FEW = 8
 _UNCHANGED = frozenset((type(None), bool, float, Special, Geography))
 
 
@@ -25,6 +27,8 @@ def from_python(obj: Any, depth: int = 0) -> Value:
         return obj
     if depth >= MAX_NESTING:
         raise SemanticError(f"A parameter is nested more than {MAX_NESTING} levels deep, or holds itself.")
+    if kind is list and len(obj) > _FEW and depth + 1 < MAX_NESTING and (copy := _copy_if_plain(obj)) is not None:
+        return copy
     if isinstance(obj, list | tuple | range):
         return [from_python(item, depth + 1) for item in obj]
     if isinstance(obj, Mapping):
@@ -40,6 +44,23 @@ def from_python(obj: Any, depth: int = 0) -> Value:
     if (plain := counterpart(obj)) is not obj:
         return from_python(plain, depth)
     return _scalar(obj)
+
+
+def _copy_if_plain(items: list[Any]) -> list[Value] | None:
+    """Most long lists hold plain scalars, or maps of them. One look at all of them is quicker than a call for each."""
+    if set(map(type, items)) != {dict}:
+        return list(items) if _are_plain(items) else None
+    has_plain_keys = all(type(key) is str and key.isascii() for key in set(chain.from_iterable(items)))
+    is_plain = has_plain_keys and _are_plain(list(chain.from_iterable(map(dict.values, items))))
+    return list(map(dict, items)) if is_plain else None
+
+
+def _are_plain(scalars: list[Any]) -> bool:
+    if not _UNCHANGED.union((int, str)).issuperset(map(type, scalars)):
+        return False
+    ints, texts = [each for each in scalars if type(each) is int], [each for each in scalars if type(each) is str]
+    fit = min(ints, default=0) >= INT64_MIN and max(ints, default=0) <= INT64_MAX
+    return fit and all(_text(text) == text for text in filterfalse(str.isascii, texts))
 
 
 def _records(columns: list[tuple[object, Any]], depth: int) -> list[Value]:

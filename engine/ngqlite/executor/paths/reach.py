@@ -6,7 +6,7 @@ search of their own.
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from itertools import chain, count
+from itertools import chain, count, repeat
 from math import inf
 
 from ngqlite.executor.building import Builder
@@ -18,6 +18,8 @@ from ngqlite.values import Value
 
 # Gives the vertices one step from some vertices. One may come several times.
 _Expand = Callable[[list[Value]], Iterable[Value]]
+# Some vertices, and the least length of a path to them. That of a detour is not known.
+_Ends = tuple[list[Value], int | None]
 
 _MAX_REMEMBERED_ENDS = 2**20
 
@@ -32,8 +34,8 @@ def build_reach(node: Reach, builder: Builder) -> Pipeline:
         search: _Search = run.memo[neighbors]
         for row in chain.from_iterable(source(run, feed)):
             if row[start] is not None:
-                for vids in search.ends(row[start]):
-                    yield map(row.__add__, zip(vids))
+                for vids, length in search.ends(row[start]):
+                    yield map(row.__add__, zip(vids, repeat(length)) if node.length else zip(vids))
 
     return lambda run, feed: in_batches(chain.from_iterable(ends(run, feed)), run)
 
@@ -46,38 +48,40 @@ class _Search:
         # For each vertex that has been read, the far end of each of its edges.
         self._edges: dict[Value, dict[Hashable, Value]] = {}
         self._is_first = True
-        self._known_ends: dict[Value, list[Value]] = {}
+        self._known_ends: dict[Value, list[_Ends]] = {}
 
-    def ends(self, start: Value) -> Iterator[list[Value]]:
+    def ends(self, start: Value) -> Iterator[_Ends]:
         """Each end once, the nearest first. A search that has run to its end with few results is remembered."""
         if start in self._known_ends:
-            yield self._known_ends[start]
+            yield from self._known_ends[start]
             return
-        found: list[Value] = []
-        for vids in self._search(start):
-            found += vids
-            yield vids
-        if len(found) * len(self._known_ends) < _MAX_REMEMBERED_ENDS:
+        found = []
+        for ends in self._search(start):
+            found.append(ends)
+            yield ends
+        if sum(len(vids) for vids, _ in found) * len(self._known_ends) < _MAX_REMEMBERED_ENDS:
             self._known_ends[start] = found
 
-    def _search(self, start: Value) -> Iterator[list[Value]]:
+    def _search(self, start: Value) -> Iterator[_Ends]:
         # For one search SQLite need not hand over the edges. Later ones are likely to meet the same vertices again.
         expand = self._expand_in_sql if self._is_first else self._expand
         self._is_first = False
         if self._shortest == 0:
-            yield [start]
-        too_near, returns = [start], False
+            yield [start], 0
+        too_near, way_back = [start], None
         for distance, level in enumerate(self._levels(start, self._longest, expand), 1):
             if start in level:
-                returns, level = True, [vid for vid in level if vid != start]
+                way_back, level = distance, [vid for vid in level if vid != start]
             if distance >= self._shortest:
-                yield level
+                yield level, distance
             else:
                 too_near += level
         if self._shortest > 1:
-            yield from self._ends_of_detours(start, dict.fromkeys(too_near))
-        elif self._shortest == 1 and returns and (not self._is_undirected or self._is_on_cycle(start)):
-            yield [start]
+            yield from ((vids, None) for vids in self._ends_of_detours(start, dict.fromkeys(too_near)))
+        elif self._shortest == 1 and way_back is not None:
+            cycle = self._shortest_cycle(start) if self._is_undirected else way_back
+            if cycle is not None:
+                yield [start], cycle
 
     def _levels(self, origin: Value, most: int | None, expand: _Expand) -> Iterator[list[Value]]:
         """The vertices at each distance from 1 to `most`. The origin is among them if some walk leads back to it."""
@@ -92,7 +96,7 @@ class _Search:
             seen.update(level)
             yield level
 
-    def _is_on_cycle(self, start: Value) -> bool:
+    def _shortest_cycle(self, start: Value) -> int | None:
         """There and back along one edge is no cycle. Two searches that left by different edges must meet."""
         left_by: dict[Value, Hashable] = {}
         distances, level = {start: 0}, [start]
@@ -109,7 +113,7 @@ class _Search:
                     elif near == far == start or left_by.get(far, edge) != branch:
                         shortest = min(shortest, distances[near] + 1 + distances[far])
             level = reached
-        return shortest < inf and shortest <= allowed
+        return int(shortest) if shortest < inf and shortest <= allowed else None
 
     def _ends_of_detours(self, start: Value, doubtful: dict[Value, None]) -> Iterator[list[Value]]:
         """Those of `doubtful` that end a path which is long enough.

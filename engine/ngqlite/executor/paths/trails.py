@@ -87,8 +87,9 @@ def build_expand_paths(node: graph.ExpandPaths, builder: Builder) -> Pipeline:
         search: _Search = run.memo.setdefault(neighbors, _Search(run, neighbors))
         for rows in source(run, feed):
             for trails in search.trails(rows, start, node.longest):
-                if len(trails[0][2]) >= node.shortest:
-                    yield [(*row, end, list(edges[::order])) for row, end, edges, _ in trails]
+                if (length := len(trails[0][2])) >= node.shortest:
+                    last = (length,) if node.length else ()
+                    yield [(*row, end, list(edges[::order]), *last) for row, end, edges, _ in trails]
 
     return expand
 

@@ -1,9 +1,11 @@
 """From the values of a write statement to the keys and stored rows that storage takes."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 from ngqlite.catalog.model import Property, Space
 from ngqlite.errors import ExecutionError, StorageError
+from ngqlite.evaluator.batches import compile_column
 from ngqlite.evaluator.compiler import compile_expression
 from ngqlite.executor.run import Batch, Run
 from ngqlite.plan.expressions import Expr
@@ -69,11 +71,17 @@ def row_computer(
 
     A row whose key comes from `source` and is missing is left out: a query gives NULL where it found nothing.
     """
-    rows = [[compile_expression(expr, source.fields) for expr in row] for row in written]
+    if not source.fields:
+        rows = [list(map(compile_expression, row)) for row in written]
+        return lambda given, run: [tuple([value((), run) for value in row]) for _ in given for row in rows]
+    columns = [[compile_column(expr, source.fields) for expr in row] for row in written]
     is_fed = any(part.fields for row in written for part in row[:key_width])
 
     def compute(given: Batch, run: Run) -> list[Row]:
-        found = [tuple([value(each, run) for value in row]) for each in given for row in rows]
-        return [row for row in found if not any(map(is_missing, row[:key_width]))] if is_fed else found
+        each_written = [zip(*[column(given, run) for column in row], strict=True) for row in columns]
+        found = list(chain.from_iterable(zip(*each_written, strict=True)))
+        for place in range(key_width if is_fed else 0):
+            found = [row for row in found if type(row[place]) is int or not is_missing(row[place])]
+        return found
 
     return compute

@@ -1,7 +1,7 @@
 """UPDATE and UPSERT."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from ngqlite.errors import StorageError
 from ngqlite.evaluator.compiler import compile_expression
@@ -22,12 +22,8 @@ def build_update(node: Update, builder: Builder) -> Pipeline:
     return _Updater(node, builder).run
 
 
-class _Change(NamedTuple):
-    """`values` are the row's properties. `stored` is what is written: all of a new row, or else those that are set."""
-
-    is_new: bool
-    values: list[Value]
-    stored: list[Value]
+# Whether a row is new, its properties, and what is stored: all of a new row, or else the properties that are set.
+_Change = tuple[bool, list[Value], list[Value]]
 
 
 class _Updater:
@@ -59,13 +55,14 @@ class _Updater:
         def work(draft: Draft) -> Batch:
             # A key may come twice, and a draft does not see its own changes. So each row is drafted once, at the end.
             changes: dict[Key, _Change] = {}
-            outputs = []
-            for number, key in enumerate(keys):
-                if number % BATCH_SIZE == 0:
-                    run.check()
-                values = self._change(key, rows[number][self._key_width :], draft, changes, run)
-                if self._outputs:
-                    outputs.append(tuple([output(values, run) for output in self._outputs]))
+            outputs: Batch = []
+            for start in range(0, len(keys), BATCH_SIZE):
+                run.check()
+                some = keys[start : start + BATCH_SIZE]
+                for key, row, found in zip(some, rows[start : start + BATCH_SIZE], draft.read_many(self._table, some)):  # noqa: B905 (hot path)
+                    values = self._change(key, row[self._key_width :], found, changes, run)
+                    if self._outputs:
+                        outputs.append(tuple([output(values, run) for output in self._outputs]))
             self._draft(changes, draft)
             return outputs
 
@@ -74,24 +71,25 @@ class _Updater:
             run.connection.write(work, space=self._space, partitions=partitions, lock_timeout=run.lock_timeout)
         )
 
-    def _change(self, key: Key, given: Row, draft: Draft, changes: dict[Key, _Change], run: Run) -> Any:
-        """Returns what the expressions see afterwards."""
-        earlier = changes.get(key)
-        found = draft.read(self._table, key) if earlier is None else self._as_stored(earlier.values)
+    def _change(self, key: Key, given: Row, found: list[Value] | None, changes: dict[Key, _Change], run: Run) -> Any:
+        """`found` is the row as the statement found it. Returns what the expressions see afterwards."""
+        is_new = found is None
+        if key in changes:
+            is_new, earlier, _ = changes[key]
+            found = self._as_stored(earlier)
         values: Any = self._new_row(key, run) if found is None else found
         values += given
         if found is None or self._when is None or _passes(self._when(values, run)):
             for place, value in self._assignments:
                 values[place] = value(values, run)
-            is_new = found is None or (earlier is not None and earlier.is_new)
             storers = self._storers if is_new else self._assigned_storers
-            changes[key] = _Change(is_new, values, [store(values[place]) for place, store in storers])
+            changes[key] = is_new, values, [store(values[place]) for place, store in storers]
         return values
 
     def _draft(self, changes: dict[Key, _Change], draft: Draft) -> None:
-        if created := [(*key, *change.stored) for key, change in changes.items() if change.is_new]:
+        if created := [(*key, *stored) for key, (is_new, _, stored) in changes.items() if is_new]:
             draft.put(self._table, created)
-        if updated := [(*change.stored, *key) for key, change in changes.items() if not change.is_new]:
+        if updated := [(*stored, *key) for key, (is_new, _, stored) in changes.items() if not is_new]:
             draft.assign(self._assignment, updated)
 
     def _as_stored(self, values: list[Value]) -> list[Value]:

@@ -11,7 +11,7 @@ from ngqlite.plan.graph import Scan, ScanEdges
 from ngqlite.plan.operators import Seek
 from ngqlite.planner.costs.indexes import is_indexed, uses_index
 from ngqlite.planner.joins.partial import Partial
-from ngqlite.planner.joins.pattern import Component
+from ngqlite.planner.pattern import Component
 from ngqlite.values import Type
 
 _MAY_BE_COLLECTION = (Type.LIST, Type.SET, Type.MAP, Type.NULL, None)

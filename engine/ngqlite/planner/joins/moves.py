@@ -3,9 +3,9 @@
 from ngqlite.plan.expressions import Anchor, Binary, Expr
 from ngqlite.plan.graph import Expand
 from ngqlite.plan.operators import Join, Start, is_unit
-from ngqlite.planner.joins.demand import Demand
+from ngqlite.planner.demand import Demand
 from ngqlite.planner.joins.partial import Partial, effort
-from ngqlite.planner.joins.pattern import Component, Leg
+from ngqlite.planner.pattern import Component, Leg
 from ngqlite.planner.planning import Planning
 from ngqlite.planner.rewrites.aggregate_early import aggregate_early
 from ngqlite.planner.rewrites.hash_join import hash_join

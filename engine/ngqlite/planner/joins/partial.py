@@ -7,7 +7,7 @@ from ngqlite.plan.conditions import filtered
 from ngqlite.plan.expressions import Anchor, Expr, anchors_of
 from ngqlite.plan.fields import Column, HasTag, VertexField
 from ngqlite.plan.operators import Operator, has_subquery
-from ngqlite.planner.joins.pattern import Leg
+from ngqlite.planner.pattern import Leg
 
 
 class Partial(NamedTuple):

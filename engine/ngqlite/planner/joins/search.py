@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterator
 
 from ngqlite.plan.operators import is_unit
 from ngqlite.planner.costs.estimate import PYTHON_ROW
-from ngqlite.planner.joins.demand import Demand
+from ngqlite.planner.demand import Demand
 from ngqlite.planner.joins.entries import Entry, Kind, entries, sought
 from ngqlite.planner.joins.moves import Moves
 from ngqlite.planner.joins.partial import Partial
-from ngqlite.planner.joins.pattern import Component, Leg, Pattern, components
+from ngqlite.planner.pattern import Component, Leg, Pattern, components
 from ngqlite.planner.planning import Planning
 
 # A plan that costs less is done before a search for a better one would be.

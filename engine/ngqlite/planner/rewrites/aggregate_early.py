@@ -14,7 +14,7 @@ from ngqlite.plan.fields import Column, key_column
 from ngqlite.plan.operators import Aggregate, Filter, Limit, Operator
 from ngqlite.plan.properties import is_ordered
 from ngqlite.planner.costs.estimator import Estimator
-from ngqlite.planner.joins.demand import Demand
+from ngqlite.planner.demand import Demand
 from ngqlite.values import Type
 
 # Grouping a row costs about as much as following it one step further.

@@ -19,4 +19,4 @@ def search_breadth_first(paths: ExpandPaths, needed: frozenset[Anchor]) -> Opera
     if paths.edges in needed or (neighbors.step.is_undirected and not is_symmetric):
         return paths
     frontier = Aggregate(neighbors.input, ((far, far),))
-    return Reach(paths.input, paths.start, paths.end, neighbors, paths.longest, paths.shortest, frontier)
+    return Reach(paths.input, paths.start, paths.end, neighbors, paths.longest, paths.shortest, frontier, paths.length)

@@ -8,27 +8,27 @@
 It is safe because the steps give one row for each path that uses no edge twice, and nothing uses the list `e`.
 """
 
-from ngqlite.plan.expressions import Anchor, Expr, anchors_of
+from ngqlite.plan.expressions import Expr, anchors_of
 from ngqlite.plan.fields import Column, EdgeVariable, OfEdge, edges_differ
-from ngqlite.planner.joins.pattern import Leg, Pattern
+from ngqlite.plan.graph import ExpandPaths
+from ngqlite.planner.demand import Demand
+from ngqlite.planner.pattern import Leg, Pattern
 from ngqlite_grammar.record import map_children
 
 # Each pair of steps needs a condition, and several edge types or both directions multiply the SELECTs.
 _MAX_STEPS = 4
+# Where only the ends matter, a breadth-first search soon does better.
+_MAX_STEPS_TO_ENDS = 2
 
 
-def unroll_paths(pattern: Pattern, used_above: frozenset[Anchor]) -> Pattern:
-    needed = used_above | anchors_of(*pattern.conditions)
+def unroll_paths(pattern: Pattern, demand: Demand) -> Pattern:
+    most = _MAX_STEPS_TO_ENDS if demand.ignores_duplicates else _MAX_STEPS
+    needed = demand.anchors | anchors_of(*pattern.conditions)
     vertices, conditions = list(pattern.vertices), list(pattern.conditions)
     legs: list[Leg] = []
     for leg in pattern.legs:
         paths = leg.paths
-        if (
-            paths is None
-            or paths.edges in needed
-            or paths.shortest != paths.longest
-            or not 1 <= paths.shortest <= _MAX_STEPS
-        ):
+        if paths is None or not _is_fixed(paths, most) or paths.edges in needed or paths.length:
             legs.append(leg)
             continue
         inner = [leg.step.far.another(f"{leg.step.far.name}#{number}") for number in range(1, paths.shortest)]
@@ -42,6 +42,10 @@ def unroll_paths(pattern: Pattern, used_above: frozenset[Anchor]) -> Pattern:
             edges.append(edge)
         vertices += inner
     return pattern._replace(vertices=tuple(vertices), legs=tuple(legs), conditions=tuple(conditions))
+
+
+def _is_fixed(paths: ExpandPaths, most: int) -> bool:
+    return paths.shortest == paths.longest and 1 <= paths.shortest <= most
 
 
 def _on_edge(expr: Expr, edge: EdgeVariable) -> Expr:

@@ -8,12 +8,14 @@ is how the tests hold them to that.
 from collections.abc import Callable, Sequence
 
 from ngqlite.plan.operators import Operator, Subquery, map_inputs, map_subqueries
-from ngqlite.planner.joins.demand import Demand
+from ngqlite.planner.demand import Demand
 from ngqlite.planner.planning import Planning
 from ngqlite.planner.rules.filter_in_sql import filter_in_sql
 from ngqlite.planner.rules.filter_while_expanding import filter_while_expanding
 from ngqlite.planner.rules.group_in_sql import group_in_sql
+from ngqlite.planner.rules.join_constant_lists import join_constant_lists
 from ngqlite.planner.rules.join_reads import join_reads
+from ngqlite.planner.rules.least_lengths import least_lengths
 from ngqlite.planner.rules.limit_in_sql import limit_in_sql
 from ngqlite.planner.rules.order_joins import order_joins
 from ngqlite.planner.rules.push_filters import push_filters
@@ -24,7 +26,7 @@ from ngqlite.planner.rules.semi_joins import semi_joins
 # It takes a node whose inputs are done.
 Rule = Callable[[Operator], Operator]
 
-_BEFORE_ORDERING = (filter_while_expanding, push_filters)
+_BEFORE_ORDERING = (filter_while_expanding, push_filters, join_constant_lists, least_lengths)
 _AFTER_ORDERING = (semi_joins, push_limits)
 # These grow reads upwards, one operator at a time.
 _INTO_SQL = (filter_in_sql, join_reads, group_in_sql, limit_in_sql)

@@ -13,9 +13,9 @@ from ngqlite.plan.expressions import Tolerant, anchors_of
 from ngqlite.plan.fields import Column
 from ngqlite.plan.graph import AllPaths, Subgraph
 from ngqlite.plan.operators import Aggregate, Filter, Join, Operator, OuterJoin, UnaryOperator, map_inputs
-from ngqlite.planner.joins.demand import Demand, demand_below
-from ngqlite.planner.joins.pattern import pattern_at
+from ngqlite.planner.demand import Demand, demand_below
 from ngqlite.planner.joins.search import best_order
+from ngqlite.planner.pattern import pattern_at
 from ngqlite.planner.planning import Planning
 from ngqlite.planner.rewrites.unroll_paths import unroll_paths
 
@@ -33,7 +33,7 @@ def _ordered(node: Operator, demand: Demand, planning: Planning) -> tuple[Operat
     used = anchors_of(*pattern.conditions).union(demand.anchors, *(leg.ends for leg in pattern.legs))
     source = order_joins(pattern.source, demand._replace(anchors=used, takes_weight=False), planning)
     if planning.allows("unroll_paths"):
-        pattern = unroll_paths(pattern, demand.anchors)
+        pattern = unroll_paths(pattern, demand)
     best = best_order(pattern._replace(source=source), demand, planning)
     rows = best.rows
     if pattern.last and isinstance(rows, Filter):

@@ -35,6 +35,11 @@ class Table:
         self.select = f"SELECT {', '.join(self._columns) or 1} FROM {name} WHERE {self._at_key}"
         if self.expires:
             self.select += f" AND {alive(schema, name, '?')}"
+        at_listed = " AND ".join(f"{column} = listed.value ->> {at}" for at, column in enumerate(key_columns(schema)))
+        self.select_many = (
+            f"SELECT {', '.join(['listed.key', *self._columns])} FROM json_each(?) AS listed CROSS JOIN {name} "
+            f"WHERE {at_listed} AND {alive(schema, name, '?') or 1}"
+        )
         self.delete = f"DELETE FROM {name} WHERE {self._at_key}"
         self._one_row = f"VALUES ({', '.join('?' * len(all_columns(schema)))})"
         self._overwrite = self.insert(self._one_row, keep_existing=False)
@@ -79,6 +84,21 @@ class Draft:
         for at, decode in table.decoders:
             values[at] = decode(values[at])
         return values
+
+    def read_many(self, table: Table, keys: Sequence[Key]) -> list[list[Any] | None]:
+        """`read` of each key."""
+        if len(keys) == 1:
+            return [self.read(table, keys[0])]
+        from json import dumps
+
+        self.has_read = True
+        found: list[list[Any] | None] = [None] * len(keys)
+        arguments = (dumps(keys), int(time())) if table.expires else (dumps(keys),)
+        for number, *values in self._sqlite.execute(table.select_many, arguments).fetchall():
+            for at, decode in table.decoders:
+                values[at] = decode(values[at])
+            found[number] = values
+        return found
 
     def put(self, table: Table, rows: Sequence[StoredRow], *, keep_existing: bool = False) -> None:
         self._changes.append((table.schema.id, table.insert_one(keep_existing=keep_existing), rows))
