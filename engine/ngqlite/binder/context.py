@@ -8,13 +8,18 @@ from ngqlite.catalog.model import Catalog, Schema, Space
 from ngqlite.dialect import KEYWORD_LOOKUP_FOLDED
 from ngqlite.errors import ExecutionError, SemanticError, suggestion
 from ngqlite.plan.fields import Column, key_column, new_column
+from ngqlite.plan.graph import Adjacency
 from ngqlite.plan.operators import Operator, Table
 from ngqlite.settings import Settings
 from ngqlite_grammar import expression_text, offset_of, resolve_name, syntax
 
 
 class Context:
-    """`earlier` collects the parts of the statement that run before the rest, and `notes` the remarks for the user."""
+    """`earlier` collects the parts of the statement that run before the rest, and `notes` the remarks for the user.
+
+    For the sake of notes, `labels` has the tags that patterns name for each vertex, and `steps_to_vertices` the
+    adjacencies of each step that a MATCH must take to a vertex.
+    """
 
     def __init__(
         self,
@@ -37,6 +42,8 @@ class Context:
         self.variables = variables
         self.earlier: list[tuple[str, Operator]] = []
         self.notes: list[str] = []
+        self.labels: dict[Column, list[Schema]] = {}
+        self.steps_to_vertices: list[tuple[Adjacency, ...]] = []
         self.input_columns: tuple[str, ...] | None = None
         self._spellings: dict[str, str] = {}
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ngqlite.binder.context import Context
 from ngqlite.binder.elements import narrowed
 from ngqlite.binder.folding import folded, pinned_value
+from ngqlite.binder.notes import note_expression
 from ngqlite.binder.scope import Scope
 from ngqlite.dialect import KEYWORD_LOOKUP_FOLDED
 from ngqlite.errors import QuerySyntaxError, SemanticError, suggestion
@@ -107,6 +108,7 @@ class _Binder:
         bound = self._operation(expr, locals_)
         self._check_types(bound, expr)
         bound = narrowed(bound)
+        note_expression(bound, expr, self._context)
         return folded(bound, expr, self._context) if self._fold else bound
 
     def _operation(self, expr: syntax.Expr, locals_: Locals) -> Expr:

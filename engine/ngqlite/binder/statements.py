@@ -12,6 +12,7 @@ from ngqlite.catalog.model import Space
 from ngqlite.dialect import MATCH_INTO_PIPE
 from ngqlite.errors import QuerySyntaxError, SemanticError
 from ngqlite.plan.fields import new_column
+from ngqlite.plan.graph import Adjacency
 from ngqlite.plan.operators import Let, Operator, SetOperation
 from ngqlite.plan.writes import Effect, RunCommand
 from ngqlite.values import Type
@@ -28,6 +29,7 @@ class BoundStatement(NamedTuple):
     headers: tuple[str, ...]
     variable: str | None
     notes: tuple[str, ...]
+    steps_to_vertices: tuple[tuple[Adjacency, ...], ...]
 
 
 def bind_statement(statement: syntax.Statement, context: Context) -> BoundStatement:
@@ -45,7 +47,9 @@ def bind_statement(statement: syntax.Statement, context: Context) -> BoundStatem
     for name, value in reversed(context.earlier):
         plan = Let(name, value, plan)
     space, headers = context.catalog.spaces.get(context.space_name or ""), tuple(map(context.header, result.names))
-    return BoundStatement(plan, space, result.shape, headers, variable, tuple(context.notes))
+    return BoundStatement(
+        plan, space, result.shape, headers, variable, tuple(context.notes), tuple(context.steps_to_vertices)
+    )
 
 
 def _bind(statement: syntax.Statement, piped: Relation | None, context: Context) -> Relation:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ngqlite.catalog.model import Property, Schema
+from ngqlite.plan.graph import Adjacency
 from ngqlite.storage.file.codec import decoder
 from ngqlite.storage.file.layout import column_name, key_columns, primary_key, table_name
 from ngqlite.storage.transactions.connection import Connection
@@ -88,3 +89,13 @@ def degrees(connection: Connection, schema: Schema, vertices: Sequence[Key], *, 
 
 def have_tag(connection: Connection, tag: Schema, vertices: Sequence[Key]) -> list[int]:
     return _for_each(connection, vertices, f"SELECT count(*) FROM {table_name(tag)} WHERE {_at('part', 'vid')}")
+
+
+def leads_to_vertex(connection: Connection, adjacency: Adjacency, tags: Sequence[Schema]) -> bool | None:
+    """Whether one of the first edges ends at a vertex with one of `tags`. None if there are no edges."""
+    end = "part, src AS vid" if adjacency.backwards else "dst_part AS part, dst AS vid"
+    edges = f"SELECT {end} FROM {table_name(adjacency.schema)} LIMIT {_MAX_DEGREE}"
+    if not _rows(connection, f"SELECT 1 FROM ({edges}) LIMIT 1"):
+        return None
+    joins = (f"SELECT 1 FROM ({edges}) CROSS JOIN {table_name(tag)} USING (part, vid) LIMIT 1" for tag in tags)
+    return any(_rows(connection, join) for join in joins)

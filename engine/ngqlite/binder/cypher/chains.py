@@ -1,5 +1,7 @@
 """A bound pattern, and the plan that follows it as it was written: scan its first node, then take step after step."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ngqlite.catalog.model import Schema
@@ -7,7 +9,7 @@ from ngqlite.errors import UnsupportedError
 from ngqlite.plan.conditions import filtered
 from ngqlite.plan.expressions import Attribute, Binary, Expr, Local, Quantifier
 from ngqlite.plan.fields import Column, EdgeField, EdgeProperty
-from ngqlite.plan.graph import Expand, ExpandPaths, Neighbors, Scan, ScanEdges, ShortestPaths, Step
+from ngqlite.plan.graph import Adjacency, Expand, ExpandPaths, Neighbors, Scan, ScanEdges, ShortestPaths, Step
 from ngqlite.plan.operators import Operator
 
 
@@ -58,6 +60,15 @@ def follow(rows: Operator, chain: Chain) -> Operator:
         else:
             rows = Expand(rows, step.reversed()) if step.far in rows.bound else ScanEdges(rows, step)
     return rows
+
+
+def steps_to_vertices(chain: Chain) -> Iterator[tuple[Adjacency, ...]]:
+    """For each end of a leg that has to be a vertex, the adjacencies that lead to it."""
+    for (step, repetition), (left, right) in zip(chain.legs, pairwise(chain.nodes), strict=True):
+        if repetition is None or repetition.shortest > 0:
+            yield from (
+                towards.adjacencies for towards, end in ((step, right), (step.reversed(), left)) if end.tags is not None
+            )
 
 
 def _scanned(rows: Operator, node: Node) -> Operator:

@@ -8,6 +8,7 @@ from ngqlite.binder.context import Context
 from ngqlite.binder.cypher.patterns import CypherScope
 from ngqlite.binder.expressions import bind_expression, has_aggregate
 from ngqlite.binder.folding import assume, pinned_value
+from ngqlite.binder.notes import note_constant_order
 from ngqlite.binder.projection import computed
 from ngqlite.binder.relation import Named, Relation
 from ngqlite.binder.scope import Scope
@@ -27,7 +28,9 @@ def bind_order(clause: syntax.Projection, before: Relation, after: Relation, con
     keys, descending = [], []
     for sort in clause.order:
         key = _bind_key(sort.expr, clause, before, after, context)
-        if not key.is_constant:
+        if key.is_constant:
+            note_constant_order(sort.expr, after.names, context)
+        else:
             keys.append(Named("key", key))
             descending.append(sort.descending)
     if not keys:

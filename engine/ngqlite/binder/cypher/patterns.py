@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from ngqlite.binder.context import Context
-from ngqlite.binder.cypher.chains import Chain, Leg, Node, Repetition, follow
+from ngqlite.binder.cypher.chains import Chain, Leg, Node, Repetition, follow, steps_to_vertices
 from ngqlite.binder.elements import call
 from ngqlite.binder.expressions import bind_condition, bind_expression
+from ngqlite.binder.notes import note_missing_property, note_pattern_value
 from ngqlite.binder.relation import Named, Relation
 from ngqlite.binder.scope import Scope, column_of, variable_table
 from ngqlite.catalog.model import Schema
@@ -88,6 +89,7 @@ def bind_match(clause: syntax.Match, source: Relation, context: Context) -> Rela
         rows = OuterJoin(rows, patterns.matching(Start(rows.bound | {number}), chains), number)
     else:
         rows = patterns.matching(rows, chains)
+        context.steps_to_vertices += [step for chain in chains for step in steps_to_vertices(chain)]
     return Relation(rows, tuple(Named(str(name), value) for name, value in patterns.variables.items()))
 
 
@@ -189,6 +191,8 @@ class _Patterns:
     def _values(self, properties: syntax.MapOf | None, schemas: Sequence[Schema]) -> tuple[tuple[str, Expr], ...]:
         scope, known = CypherScope(self._context, self.variables), {name for each in schemas for name in each.by_name}
         entries = properties.entries if properties else ()
+        for name, _ in entries:
+            note_missing_property(self._context.resolve(name, known), schemas, self._context)
         return tuple((self._context.resolve(name, known), bind_expression(value, scope)) for name, value in entries)
 
     def _node(self, node: syntax.NodePattern, may_dangle: bool) -> Node:
@@ -219,8 +223,11 @@ class _Patterns:
             message = f"`{label.tag}': Unknown tag.{suggestion(label.tag, known)}"
             raise SemanticError(message, offset=offset_of(label.tag, node.offset))
         self.conditions.append(HasTag(vid, (tag,)))
+        self._context.labels.setdefault(vid, []).append(tag)
         for name, value in self._values(label.properties, [tag]):
             prop = tag.by_name.get(name)
+            if prop:
+                note_pattern_value(prop, value, self._context)
             self.conditions.append(Binary("==", TagProperty(vid, tag, prop) if prop else NULL, value))
         return tag
 
@@ -243,6 +250,9 @@ class _Patterns:
         edge = new_edge(str(name or "_"), types, near.type)
         leg = Leg(Step(adjacencies_of(types, pattern.direction), near, edge, near), None)
         properties = self._values(pattern.properties, types)
+        for key, value in properties if len(types) == 1 else ():
+            if key in types[0].by_name:
+                note_pattern_value(types[0].by_name[key], value, self._context)
         if pattern.hops is None and not shortest:
             self.conditions += [Binary("==", EdgeProperty(edge, key), value) for key, value in properties]
         else:
