@@ -223,3 +223,14 @@ def test_rows_stay_best_first_while_their_properties_are_read(session, kind, key
 def test_a_limit_counts_the_rows_that_distinct_leaves(session):
     put(session, *["a"] * 20, "a b")
     assert session.execute('LOOKUP ON t WHERE ES_QUERY(f, "a") YIELD DISTINCT t.s | LIMIT 2').rows == [("a",), ("a b",)]
+
+
+def test_and_finds_the_rows_with_every_word_and_adds_their_scores(session):
+    random, words = Random(1), ["a", "b", "c", "near", "not", "dog's", "中"]
+    put(session, *(" ".join(random.choices(words, k=random.randint(1, 5))) for _ in range(60)))
+    for _ in range(30):
+        wanted = random.choices(words, k=random.randint(2, 3))
+        each = [dict(search(session, word, ", score() | LIMIT 99").rows) for word in wanted]
+        expected = {vid: sum(part[vid] for part in each) for vid in each[0] if all(vid in part for part in each)}
+        rows = search(session, " AND ".join(wanted), ", score() | LIMIT 99").rows
+        assert dict(rows) == pytest.approx(expected, rel=1e-6), wanted

@@ -1,7 +1,7 @@
 """Searching a full-text index, in the connection's snapshot.
 
-FTS5 is only ever asked for one word or phrase, which it gets as a bound, quoted string. The operators of the query
-are applied here, to the scores of those words. So Elasticsearch's rules hold, and no user's text is FTS5's syntax.
+FTS5 is only ever asked for words and phrases, which it gets bound and quoted. The operators of the query are applied
+here, to the scores of those words. So Elasticsearch's rules hold, and no user's text is FTS5's syntax.
 """
 
 import json
@@ -82,7 +82,7 @@ class Searcher:
         if query.required:
             # The rarest part goes first, since the others are scored only for its rows.
             rarest, *others = sorted(query.required, key=self._estimate)
-            scores = self._scores(rarest, _Wanted())
+            scores = self._scores(rarest, _Wanted(among=self._candidates(query.required)))
             for part in others:
                 more = self._scores(part, _Wanted(among=scores))
                 scores = {doc: score + more[doc] for doc, score in scores.items() if doc in more}
@@ -98,6 +98,14 @@ class Searcher:
             for doc in self._scores(part, _Wanted(among=scores)).keys() & scores.keys():
                 del scores[doc]
         return scores
+
+    def _candidates(self, required: tuple[Query, ...]) -> list[int] | None:
+        """The rows that have all the words which one property must hold. Finding those is cheaper than scoring."""
+        by_field: dict[_Field, list[str]] = {}
+        for part in required:
+            if isinstance(part, Words) and len(part.words) == 1 and len(fields := self._fields(part.field)) == 1:
+                by_field.setdefault(fields[0], []).append(part.words[0])
+        return next((field.rows_with_all(words) for field, words in by_field.items() if len(words) > 1), None)
 
     def _estimate(self, query: Query) -> int:
         """About how many rows match. What would not gain from going later counts as 0."""
@@ -197,6 +205,10 @@ class _Field:
         for word in words:
             self._reader.watch()
             yield from self._column(sql, {"phrase": _quoted((word,)), "wanted": wanted})
+
+    def rows_with_all(self, words: list[str]) -> list[int]:
+        phrases = " AND ".join(_quoted((word,)) for word in words)
+        return list(self._column(f"SELECT rowid {self._matching}", {"phrase": phrases}))
 
     def vocabulary(self) -> Iterator[str]:
         for word in self._column(f"SELECT term FROM {self._vocabulary}", {}):
