@@ -1,4 +1,4 @@
-"""The output formats. How they look is in docs/import-export.md, whose transcripts are run too."""
+"""The output formats. How they look is in docs/export.md, whose transcripts are run too."""
 
 import csv
 import io

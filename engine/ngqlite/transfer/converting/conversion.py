@@ -10,7 +10,7 @@ from ngqlite.transfer.converting import shortcuts, spellings
 from ngqlite.transfer.converting.cells import plain, text_of
 from ngqlite.transfer.formulas import looks_like_formula
 from ngqlite.transfer.options import LoadOptions
-from ngqlite.transfer.reading.json_objects import parse_json
+from ngqlite.transfer.reading.readers.json_objects import parse_json
 from ngqlite.transfer.reading.table import Cell, Chunk, Fault, Numeral, Table, shortened
 from ngqlite.transfer.schema import Field
 from ngqlite.values import CoercionError, Geography, PropertyType, Type, Value, ValueSet, coercer, type_of

@@ -11,7 +11,7 @@ from ngqlite.transfer.loading.tally import Tally
 from ngqlite.transfer.loading.writing import TargetWriter, Written
 from ngqlite.transfer.options import LoadOptions
 from ngqlite.transfer.protocol import SessionLike
-from ngqlite.transfer.reading.networks import is_network
+from ngqlite.transfer.reading.readers.networks import is_network
 from ngqlite.transfer.reading.spool import Spool
 from ngqlite.transfer.reading.table import ProgressBar
 from ngqlite.transfer.schema import Design

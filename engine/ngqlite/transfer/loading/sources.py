@@ -12,7 +12,7 @@ from ngqlite.transfer.matching.headings import vocabulary
 from ngqlite.transfer.output_files import check_not_database, writing
 from ngqlite.transfer.reading.files import input_files
 from ngqlite.transfer.reading.formats import read_file, refuse_text_options, stem_of
-from ngqlite.transfer.reading.networks import is_network, network_tables
+from ngqlite.transfer.reading.readers.networks import is_network, network_tables
 
 _DEFAULT_EDGE = "link"
 
@@ -45,7 +45,7 @@ def open_sources(context: Context, source: object, stack: ExitStack) -> list[Sou
 
 
 def _frame_source(context: Context, frame: object, kind: str | None, name: str | None) -> Source:
-    from ngqlite.transfer.reading.frames import frame_table
+    from ngqlite.transfer.reading.readers.frames import frame_table
 
     table = frame_table(frame)
     if table is None:

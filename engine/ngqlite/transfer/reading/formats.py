@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 from ngqlite.errors import Error
 from ngqlite.transfer.options import LoadOptions
-from ngqlite.transfer.reading.delimited import DelimitedTable
 from ngqlite.transfer.reading.files import InputFile
 from ngqlite.transfer.reading.first_row import IsKnown
-from ngqlite.transfer.reading.json_objects import JsonTable
+from ngqlite.transfer.reading.readers.delimited import DelimitedTable
+from ngqlite.transfer.reading.readers.json_objects import JsonTable
 from ngqlite.transfer.reading.spool import Spool
 from ngqlite.transfer.reading.table import Table
 
@@ -21,12 +21,12 @@ def read_file(file: InputFile, options: LoadOptions, is_known: IsKnown, spool: S
             refuse_text_options(options, "JSON Lines or JSON")
             return JsonTable(file)
         case "parquet":
-            from ngqlite.transfer.reading.frames import ParquetTable
+            from ngqlite.transfer.reading.readers.frames import ParquetTable
 
             refuse_text_options(options, "Parquet")
             return ParquetTable(file)
         case "xlsx":
-            from ngqlite.transfer.reading.workbook import WorkbookTable
+            from ngqlite.transfer.reading.readers.workbook import WorkbookTable
 
             _refuse({"--delimiter": options.delimiter, "--comments": options.comments}, "a workbook")
             return WorkbookTable(file, options, is_known, spool)

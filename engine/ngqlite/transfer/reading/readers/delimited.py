@@ -11,8 +11,8 @@ from ngqlite.errors import Error
 from ngqlite.transfer.options import BLANKS, LoadOptions
 from ngqlite.transfer.reading.files import InputFile
 from ngqlite.transfer.reading.first_row import LINES_SEARCHED, IsKnown
+from ngqlite.transfer.reading.readers.text_layout import find_layout, reads_as_comment, with_tabs
 from ngqlite.transfer.reading.table import Cell, Chunk, Fault, Progress, Table
-from ngqlite.transfer.reading.text_layout import find_layout, reads_as_comment, with_tabs
 
 # Past this length a value is more likely a quote that was never closed.
 _LONGEST_VALUE = 1 << 24
