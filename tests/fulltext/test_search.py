@@ -175,7 +175,7 @@ def test_an_import_a_dump_and_a_restore(session, tmp_path):
     steps = ["USE s", ":import t.csv TAG t", ":dump s.ngql"]
     done = run_ngqlite("graph.db", "--bail", *(word for step in steps for word in ("-e", step)), cwd=tmp_path)
     assert done.returncode == 0, done.stdout
-    assert run_ngqlite("restored.db", "--bail", "-f", "s.ngql", cwd=tmp_path).returncode == 0
+    assert run_ngqlite("restored.db", "--bail", "--no-sleep", "-f", "s.ngql", cwd=tmp_path).returncode == 0
     with ngqlite.connect(tmp_path / "restored.db", space="s") as restored:
         assert found(restored, "fox 红 狐") == found(session, "fox 红 狐") == [2, 1]
 

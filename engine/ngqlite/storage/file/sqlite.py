@@ -98,9 +98,11 @@ class SQLiteConnection:
             raise explain(error, path) from error
         for limit in _RAISED_LIMITS:
             self.driver.limit(limit, _NO_LIMIT)
-        self.driver.create_scalar_function("ngq_part", partition_of, 2, deterministic=True)
-        self.driver.create_scalar_function("ngq_pack", _pack, deterministic=True)
-        self.driver.create_scalar_function("ngq_words", analyzed, 1, deterministic=True)
+        # APSW's types admit only functions that take any number of arguments.
+        define: Callable[..., None] = self.driver.create_scalar_function
+        define("ngq_part", partition_of, 2, deterministic=True)
+        define("ngq_pack", _pack, deterministic=True)
+        define("ngq_words", analyzed, 1, deterministic=True)
         self._can_search = False
         self.execute: Callable[..., Any] = self.driver.execute
         self.execute_many: Callable[..., Any] = self.driver.executemany
@@ -112,7 +114,7 @@ class SQLiteConnection:
     def prepare_to_search(self) -> None:
         """Adds `ngq_rows(table)`, an FTS5 table's number of rows. That reads the file, so it cannot be done at once."""
         if not self._can_search:
-            self.driver.register_fts5_function("ngq_rows", lambda table: table.row_count)
+            self.driver.register_fts5_function("ngq_rows", lambda table, *_: table.row_count)
             self._can_search = True
 
     def note_write(self, schema_id: int, rows: int = 0) -> None:
