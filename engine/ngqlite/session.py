@@ -56,11 +56,11 @@ class Session:
 
     def execute_columns(self, text: str, names: Sequence[str], chunks: Iterable[Sequence[Sequence[Any]]]) -> int:
         """Like `execute_many`, for rows that come in chunks. Each chunk has one sequence of values for each name."""
-        from ngqlite.frames.rows import rows_of_chunks
+        from ngqlite.frames.rows import checked_chunks
 
         _expect_names(names)
         with self._turn:
-            return self._backend.execute_many(text, names, rows_of_chunks(chunks, names))
+            return self._backend.execute_columns(text, names, checked_chunks(chunks, names))
 
     def stored_rows(self, kind: str, name: str) -> int:
         """How many rows the "tag" or "edge" `name` holds in the current space, expired ones included."""

@@ -8,7 +8,7 @@ from support.stored import n_of, use
 
 INSERT = "INSERT VERTEX t(n, note) VALUES $v:($n, $note)"
 NAMES = ["v", "n", "note"]
-# Below and above the size at which a load goes through a temporary table.
+# Below and above the size at which a load runs alone.
 SIZES = [3, 10_000]
 
 

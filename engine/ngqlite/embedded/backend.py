@@ -28,6 +28,7 @@ from ngqlite.errors import (
     reported,
 )
 from ngqlite.executor.run import Run, SessionState
+from ngqlite.executor.writes.chunks import Chunk, chunks_of_columns, chunks_of_rows
 from ngqlite.recursion import deep_recursion, is_stack_nearly_full
 from ngqlite.result import Result, Stream
 from ngqlite.settings import Settings
@@ -170,8 +171,22 @@ class EmbeddedBackend:
             raise
 
     def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
+        return self._load(text, names, chunks_of_rows(rows))
+
+    def execute_columns(self, text: str, names: Sequence[str], chunks: Iterable[Sequence[Sequence[Any]]]) -> int:
+        return self._load(text, names, chunks_of_columns(chunks))
+
+    def _load(self, text: str, names: Sequence[str], chunks: Iterator[Chunk]) -> int:
+        def guarded() -> Iterator[Chunk]:
+            """The source of the rows may have opened a stream on this session, which must not see the load."""
+            for chunk in chunks:
+                if self._cursor is not None:
+                    self._cursor.set_aside()
+                yield chunk
+            self._end_stream()
+
         with self._request(text) as run:
-            return self.runner.insert_many(text, names, iter(rows), run)
+            return self.runner.insert_many(text, names, guarded(), run)
 
     def stored_rows(self, kind: str, name: str) -> int:
         with self._request(f"count the rows of {name}"):
@@ -236,12 +251,16 @@ class EmbeddedBackend:
         self.state.cancel()
 
     def save(self, path: Path) -> None:
+        from ngqlite.storage.maintenance.copy import save_copy
+
         with self._whole_database("save"):
-            self._connection.save(path)
+            save_copy(self._database, path, self.state.check)
 
     def check(self) -> list[str]:
+        from ngqlite.storage.maintenance.check import find_faults
+
         with self._whole_database("check"):
-            return self._connection.check()
+            return list(find_faults(self._connection.begin(), self._connection.source()))
 
     def close(self) -> None:
         """It rolls back an open transaction."""
@@ -278,6 +297,8 @@ class EmbeddedBackend:
             self._cursor.make_way()
         if state.killed:
             raise SessionError(f"The session has been {'closed' if self._is_closed else 'killed'}.")
+        if self._connection.load_under_way is not None:
+            self._connection.load_under_way.make_way()
         if self._abandoned_because is not None:
             reason, self._abandoned_because = self._abandoned_because, None
             raise StorageError(f"The transaction was rolled back: {reason}")

@@ -9,6 +9,7 @@ from ngqlite.evaluator.weights import size_of
 from ngqlite.executor.run import Batch, Run
 from ngqlite.recursion import deep_recursion
 from ngqlite.result import Row
+from ngqlite.storage.file.sqlite import MOVED_ON
 
 
 class Cursor:
@@ -50,13 +51,19 @@ class Cursor:
         A reader that starts one itself has moved on. It cannot foresee those of other threads, so for them the
         remaining rows are first read into memory, from the stream's own snapshot and within its budgets.
         """
-        self._failure = ExecutionError("These rows can no longer be read, because the session has moved on.")
+        if get_ident() == self._reading_thread:
+            self.abort(ExecutionError(MOVED_ON))
+        else:
+            self.set_aside()
+
+    def set_aside(self) -> None:
+        """Read the remaining rows into memory, and end the request."""
+        self._failure = ExecutionError(MOVED_ON)  # in case Ctrl-C strikes
         try:
-            if get_ident() != self._reading_thread:
-                while self._has_reader and (batch := self._compute()) is not None:
-                    self._run.hold(batch)
-                    self._read_ahead.append(batch)
-                self._failure = None
+            while (batch := self._compute()) is not None:
+                self._run.hold(batch)
+                self._read_ahead.append(batch)
+            self._failure = None
         except Error as error:
             self._failure = error
         finally:

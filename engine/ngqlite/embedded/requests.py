@@ -19,6 +19,7 @@ from ngqlite.errors import CancelledError, Error, LimitError, RowError, Semantic
 from ngqlite.executor.building import Meter
 from ngqlite.executor.run import Batch, Run, as_batches
 from ngqlite.executor.statement import PreparedStatement
+from ngqlite.executor.writes.chunks import Chunk, chunks_of_rows
 from ngqlite.plan.operators import Output
 from ngqlite.plan.writes import Insert
 from ngqlite.planner import Planning
@@ -134,15 +135,14 @@ class RequestRunner:
         plan = Plan(tree.format, explanation.steps(), int(sum(planning_times) * 1e6))
         return Answer(() if meters is None else bound.headers, as_batches(rows), plan)
 
-    def insert_many(self, text: str, names: Sequence[str], rows: Iterator[Sequence[Any]], run: Run) -> int:
-        from ngqlite.executor.writes.bulk import BulkInsert, in_chunks
+    def insert_many(self, text: str, names: Sequence[str], chunks: Iterator[Chunk], run: Run) -> int:
+        from ngqlite.executor.writes.bulk import BulkInsert
 
         tree = self.cache.parsed(text).tree
         statement = tree.statements[0]
         is_insert = isinstance(statement, syntax.InsertVertices | syntax.InsertEdges) and len(statement.rows) == 1
         if not is_insert or len(tree.statements) > 1 or tree.mode:
             raise SemanticError("`execute_many' takes one INSERT with one row of values.")
-        chunks = in_chunks(rows)
         head = list(islice(chunks, 2))
 
         def insert(run: Run) -> int:
@@ -161,7 +161,7 @@ class RequestRunner:
         if (cut := cut_rows(text)) is None:
             return False
         try:
-            self.insert_many(cut[0], cut[1], iter(cut[2]), run)
+            self.insert_many(cut[0], cut[1], chunks_of_rows(cut[2]), run)
         except Error as error:
             if isinstance(error, CancelledError | LimitError | StorageError) and not isinstance(error, RowError):
                 raise

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from itertools import chain
 from typing import Any
 
 from ngqlite.errors import RowError, SemanticError, suggestion
@@ -20,17 +19,17 @@ def rows_in_order(rows: Any, names: Sequence[str]) -> Iterator[Sequence[Any]]:
     return _each_in_order(rows, names)
 
 
-def rows_of_chunks(chunks: Iterable[Sequence[Sequence[Any]]], names: Sequence[str]) -> Iterator[Sequence[Any]]:
-    def rows_of(chunk: Sequence[Sequence[Any]]) -> Iterator[Sequence[Any]]:
+def checked_chunks(chunks: Iterable[Sequence[Sequence[Any]]], names: Sequence[str]) -> Iterator[list[Any]]:
+    def checked(chunk: Sequence[Sequence[Any]]) -> list[Any]:
         columns = [counterpart(column) for column in chunk] if isinstance(chunk, list | tuple) else []
         are_sequences = all(isinstance(column, Sequence) and not isinstance(column, str | bytes) for column in columns)
         if len(columns) != len(names) or not are_sequences or len(set(map(len, columns))) > 1:
             raise SemanticError(f"A chunk must be a list of {len(names)} equally long sequences, one for each name.")
-        return zip(*columns, strict=True)
+        return columns
 
     if not isinstance(chunks, Iterable):
         raise SemanticError(f"`chunks' must be an iterable, which this {type(chunks).__name__} is not.")
-    return chain.from_iterable(map(rows_of, chunks))
+    return map(checked, chunks)
 
 
 def _each_in_order(rows: Iterable[Any], names: Sequence[str]) -> Iterator[Sequence[Any]]:

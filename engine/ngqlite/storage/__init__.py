@@ -9,7 +9,6 @@ from ngqlite.storage.file.layout import alive, column_name, index_name, reverse_
 from ngqlite.storage.file.partition import fits, partitioner
 from ngqlite.storage.file.sqlite import SQLiteConnection
 from ngqlite.storage.transactions.admin import Admin
-from ngqlite.storage.transactions.bulk import Loader
 from ngqlite.storage.transactions.committer import StaleCatalog
 from ngqlite.storage.transactions.connection import Connection
 from ngqlite.storage.transactions.database import Database, is_open_database
@@ -20,7 +19,6 @@ __all__ = [
     "Connection",
     "Database",
     "Draft",
-    "Loader",
     "SQLiteConnection",
     "StaleCatalog",
     "Table",

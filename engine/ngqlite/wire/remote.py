@@ -123,6 +123,9 @@ class RemoteBackend:
     def execute_many(self, text: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
         return insert_rows(lambda statement: self.execute(statement, None), text, names, rows)
 
+    def execute_columns(self, text: str, names: Sequence[str], chunks: Iterable[Sequence[Sequence[Any]]]) -> int:
+        return self.execute_many(text, names, (row for columns in chunks for row in zip(*columns, strict=True)))
+
     @contextmanager
     def transaction(self) -> Iterator[None]:
         try:

@@ -42,6 +42,8 @@ class Span(NamedTuple):
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     DATABASE.parent.mkdir()
+    # So small a cache makes a large write reach the log before its commit, and a load use its temporary table.
+    set_pragma(monkeypatch, "cache_size = -100")
 
 
 def restore(files):

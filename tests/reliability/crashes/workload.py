@@ -107,6 +107,9 @@ class Graph:
         )
         assert graph.t == dict(rows("LOOKUP ON t WHERE t.n > 0 YIELD id(vertex), t.n"))
         assert graph.e == edges(f"GO FROM {vids} OVER e REVERSELY") == edges("LOOKUP ON e WHERE e.n > 0")
+        for word in WORDS:
+            found = dict(rows(f"LOOKUP ON page WHERE ES_QUERY(pages, {word!r}) YIELD id(vertex), page.body | LIMIT 99"))
+            assert found == {vid: body for vid, body in graph.pages.items() if word in body}
         return graph
 
 

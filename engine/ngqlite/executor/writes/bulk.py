@@ -1,8 +1,7 @@
 """An INSERT of one row, done for any number of rows of parameters. It works column by column, and in chunks."""
 
 from collections.abc import Iterator, Sequence, Sized
-from itertools import chain, islice
-from sys import getsizeof
+from itertools import chain
 from typing import Any
 
 from ngqlite.catalog.model import Property, Space
@@ -10,32 +9,17 @@ from ngqlite.errors import CancelledError, Error, LimitError, RowError
 from ngqlite.evaluator.compiler import compile_expression
 from ngqlite.evaluator.environment import Compiled
 from ngqlite.executor.run import Run
+from ngqlite.executor.writes.chunks import Chunk, columns_of
 from ngqlite.executor.writes.insert import Target, put_rows
 from ngqlite.executor.writes.stored_rows import PropertyError, key_maker
 from ngqlite.plan.expressions import Argument, Constant, Expr
 from ngqlite.plan.writes import Insert
-from ngqlite.storage import Loader, SQLiteConnection
 from ngqlite.storage.file.columns import are_stored_unchanged, partitions_of
 from ngqlite.values import PropertyType, from_python
 from ngqlite_grammar.record import walk
 
-_CHUNK_ROWS, _CHUNK_BYTES = 4096, 16 * 2**20
 _RANK = Property(0, "rank", PropertyType("int64"), nullable=False)
 _Column = Sequence[Any]
-_Rows = list[Sequence[Any]]
-
-
-def in_chunks(rows: Iterator[Sequence[Any]]) -> Iterator[_Rows]:
-    chunk: _Rows = []
-    size = 0
-    while some := list(islice(rows, 64)):
-        chunk += some
-        size += len(some) * sum(map(getsizeof, some[0] if isinstance(some[0], list | tuple) else ()))
-        if len(chunk) >= _CHUNK_ROWS or size >= _CHUNK_BYTES:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
 
 
 class BulkInsert:
@@ -46,10 +30,10 @@ class BulkInsert:
         self._values = list(map(compile_expression, insert.rows[0]))
         self._targets = list(map(Target, insert.targets))
 
-    def run(self, names: Sequence[str], head: list[_Rows], rest: Iterator[_Rows], run: Run) -> int:
+    def run(self, names: Sequence[str], head: list[Chunk], rest: Iterator[Chunk], run: Run) -> int:
         """Returns the number of rows. `head` has the first two chunks, if there are as many.
 
-        One chunk is an ordinary write. More are sorted on disk first.
+        One chunk is an ordinary write. More are a load, which runs alone.
         """
         keep_existing = self._insert.keep_existing
         if len(head) == 1:
@@ -57,21 +41,20 @@ class BulkInsert:
             put_rows(self._targets, stored, self._space, run, keep_existing=keep_existing)
             return len(head[0])
 
-        def load(sqlite: SQLiteConnection) -> int:
-            loaders = [Loader(sqlite, target.table, number) for number, target in enumerate(self._targets)]
-            count = 0
+        count = 0
+
+        def stored_chunks() -> Iterator[list[list[_Column]]]:
+            nonlocal count
             for rows in chain(head, rest):
                 run.check()
-                for loader, columns in zip(loaders, self._chunk(names, rows, count, run), strict=True):
-                    loader.add(columns)
+                yield self._chunk(names, rows, count, run)
                 count += len(rows)
-            for loader in loaders:
-                loader.finish(keep_existing=keep_existing)
-            return count
 
-        return run.connection.write_alone(load, lock_timeout=run.lock_timeout)
+        tables = [target.table for target in self._targets]
+        run.connection.load(tables, stored_chunks(), keep_existing=keep_existing, lock_timeout=run.lock_timeout)
+        return count
 
-    def _chunk(self, names: Sequence[str], rows: _Rows, before: int, run: Run) -> list[list[_Column]]:
+    def _chunk(self, names: Sequence[str], rows: Chunk, before: int, run: Run) -> list[list[_Column]]:
         """The stored columns of each target. A fault is found again row by row, to say where it is."""
         try:
             return self._by_column(names, rows, run)
@@ -92,9 +75,9 @@ class BulkInsert:
             refusal.row, refusal.property = number, error.property if isinstance(error, PropertyError) else None
             raise refusal from None
 
-    def _by_column(self, names: Sequence[str], rows: _Rows, run: Run) -> list[list[_Column]]:
+    def _by_column(self, names: Sequence[str], rows: Chunk, run: Run) -> list[list[_Column]]:
         """Column by column, most of the checking and converting runs in C."""
-        given: dict[int | str, _Column] = dict(zip(names, zip(*rows, strict=True), strict=True))
+        given: dict[int | str, _Column] = dict(zip(names, columns_of(rows), strict=True))
         values = [
             self._column(expr, compute, given, len(rows), run)
             for expr, compute in zip(self._insert.rows[0], self._values, strict=True)

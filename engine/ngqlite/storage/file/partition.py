@@ -1,11 +1,12 @@
 """NebulaGraph's partition function, and which VIDs a space can hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
 from ngqlite.catalog.model import Space
 from ngqlite.values.hashing import MASK, murmur_hash
+from ngqlite.values.hashing_many import murmur_hashes
 
 _CACHED_VIDS = 2**18
 
@@ -17,6 +18,18 @@ def string_number(vid: str | bytes) -> int:
     if len(data) == 8:
         return int.from_bytes(data, "little")
     return murmur_hash(data.partition(b"\0")[0])
+
+
+def string_numbers(vids: Sequence[bytes]) -> Sequence[int]:
+    """`string_number` of each of many VIDs, none of which holds a NUL."""
+    lengths = set(map(len, vids))
+    if len(lengths) == 1:
+        return [int.from_bytes(vid, "little") for vid in vids] if lengths == {8} else murmur_hashes(vids)
+    by_length: dict[int, list[bytes]] = {length: [] for length in lengths}
+    for vid in vids:
+        by_length[len(vid)].append(vid)
+    numbers = {length: iter(string_numbers(alike)) for length, alike in by_length.items()}
+    return [next(numbers[len(vid)]) for vid in vids]
 
 
 def partitioner(space: Space) -> Callable[[Any], int]:

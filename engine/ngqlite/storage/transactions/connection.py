@@ -1,8 +1,7 @@
 """One session's access to a database: it adds the ways to write, and transactions, to a `Reader`."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from pathlib import Path
 from typing import TypeVar
 
 import apsw
@@ -13,10 +12,11 @@ from ngqlite.storage.file.log import is_log_long
 from ngqlite.storage.file.merging import merge_fulltext_indexes
 from ngqlite.storage.file.sqlite import STATEMENT_ERRORS, SQLiteConnection
 from ngqlite.storage.transactions.admin import Admin
+from ngqlite.storage.transactions.bulk import Columns, Load
 from ngqlite.storage.transactions.committer import Job, StaleCatalog
 from ngqlite.storage.transactions.locks import Ticket
 from ngqlite.storage.transactions.reader import Reader
-from ngqlite.storage.transactions.rows import Draft
+from ngqlite.storage.transactions.rows import Draft, Table
 from ngqlite.storage.transactions.transaction import Scope, Transaction
 
 T = TypeVar("T")
@@ -25,14 +25,19 @@ T = TypeVar("T")
 class Connection(Reader):
     """No call is tied to a thread, so another one may end the transaction of a session that is idle."""
 
+    # The load that is under way. Call its `make_way` before a request that the source of its rows makes.
+    load_under_way: Load | None = None
+
     def close(self) -> None:
         self._undo(0)
         self._sqlite.close()
 
     def end_request(self) -> None:
         """Like `end`, but also undoes a statement that Ctrl-C struck just as it was leaving `atomically`."""
-        if self._transaction is not None and (depth := self._transaction.depth_of(Scope.STATEMENT)) is not None:
-            self._undo(depth)
+        if self._transaction is not None:
+            scopes = (Scope.STATEMENT,) if self.load_under_way else (Scope.LOAD, Scope.STATEMENT)
+            if (depth := self._transaction.depth_of(*scopes)) is not None:
+                self._undo(depth)
         self.end()
 
     @property
@@ -83,6 +88,7 @@ class Connection(Reader):
 
     def _write_in(self, transaction: Transaction, work: Callable[[Draft], T]) -> T:
         transaction.check()
+        self._refuse_in_lone_load()
         sqlite = transaction.sqlite
         draft = Draft(sqlite)
         try:
@@ -114,6 +120,30 @@ class Connection(Reader):
 
         return self.administer(checked, lock_timeout=lock_timeout)
 
+    def load(
+        self, tables: Sequence[Table], chunks: Iterable[Sequence[Columns]], *, keep_existing: bool, lock_timeout: float
+    ) -> None:
+        """Write many rows as one statement. Raises `StaleCatalog` like `write`, before it takes any chunk."""
+        bound_to = self._catalog if self._transaction is None else self._transaction.catalog
+
+        def loaded(transaction: Transaction) -> None:
+            if transaction.catalog.version != bound_to.version:
+                raise StaleCatalog
+            self.load_under_way = Load(transaction, tables, keep_existing=keep_existing)
+            self.load_under_way.run(chunks)
+
+        self.end()
+        outer = self.load_under_way
+        try:
+            self._as_statement(loaded, lock_timeout, Scope.LOAD)
+        finally:
+            self.load_under_way = outer
+
+    def _refuse_in_lone_load(self) -> None:
+        """The write would be reported as done, and yet be undone if the load fails."""
+        if self.load_under_way is not None and self._depth_of(Scope.LOAD) == 0:
+            raise StorageError("While its rows are being loaded, their source can write only within a transaction.")
+
     def administer(self, work: Callable[[Admin], T], *, lock_timeout: float) -> T:
         """Run `work` once, as one atomic write that may change the catalog. It ends the snapshot."""
 
@@ -126,10 +156,10 @@ class Connection(Reader):
         self.end()
         return self._as_statement(administered, lock_timeout)
 
-    def _as_statement(self, work: Callable[[Transaction], T], lock_timeout: float) -> T:
+    def _as_statement(self, work: Callable[[Transaction], T], lock_timeout: float, scope: Scope = Scope.STATEMENT) -> T:
         depth = self._depth
         try:
-            result = work(self._start(Scope.STATEMENT, lock_timeout))
+            result = work(self._start(scope, lock_timeout))
             self.watch()
             self._keep(depth)
         except BaseException:
@@ -214,6 +244,8 @@ class Connection(Reader):
 
     def _refuse_in_block(self) -> None:
         """The rest of the block would be committed statement by statement, and survive an exception."""
+        if self.load_under_way is not None:
+            raise StorageError("While its rows are being loaded, their source cannot end the transaction.")
         if self._depth_of(Scope.BLOCK, Scope.SAVEPOINT) is not None:
             raise StorageError(
                 "This transaction belongs to a `with session.transaction()' block, which commits at its end, "
@@ -235,20 +267,6 @@ class Connection(Reader):
             self._roll_back(0)
 
     # The whole database
-
-    def save(self, path: Path) -> None:
-        """Copy what is committed to a new file."""
-        from ngqlite.storage.maintenance.copy import save_copy
-
-        save_copy(self.database, path, self.watch)
-
-    def check(self) -> list[str]:
-        from ngqlite.storage.maintenance.check import find_faults
-
-        try:
-            return list(find_faults(self.begin(), self._source()))
-        finally:
-            self.end()
 
     def shrink(self, lock_timeout: float) -> bool:
         """Give the room of deleted data back. Returns False in a transaction, where SQLite cannot."""
@@ -291,6 +309,7 @@ class Connection(Reader):
         self._undo(depth)
 
     def _start(self, scope: Scope, lock_timeout: float) -> Transaction:
+        self._refuse_in_lone_load()
         if self._transaction is None:
             self.end()
             self._transaction = Transaction(self.database.writing_committer(), Ticket(self.watch, lock_timeout))

@@ -126,7 +126,7 @@ class Reader:
         """The rows of a query, in lists that are never empty."""
         if self._has_moved_on:
             raise ExecutionError(MOVED_ON)
-        sqlite, size = self._source(), _FIRST_BATCH
+        sqlite, size = self.source(), _FIRST_BATCH
         try:
             cursor = sqlite.execute(sql, arguments)
             self._cursors.add(cursor)
@@ -143,14 +143,15 @@ class Reader:
         if rows:
             yield rows
 
-    def _source(self) -> SQLiteConnection:
+    def source(self) -> SQLiteConnection:
+        """The SQLite connection that reads go through."""
         if self._transaction is None:
             return self._sqlite
         self._transaction.check()
         return self._transaction.sqlite
 
     def prepare_to_search(self) -> None:
-        sqlite = self._source()
+        sqlite = self.source()
         try:
             sqlite.prepare_to_search()
         except apsw.Error as error:

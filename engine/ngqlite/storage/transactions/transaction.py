@@ -25,6 +25,7 @@ class Scope(Enum):
     TRANSACTION = auto()  # opened by BEGIN
     BLOCK = auto()  # a transaction that ends with its `with` block
     SAVEPOINT = auto()
+    LOAD = auto()  # a statement within which the source of its rows may run others
     STATEMENT = auto()
 
 
@@ -105,7 +106,7 @@ class Transaction:
         """Run SQL that writes, within a statement's level."""
         self.check()
         try:
-            if self._levels[0].scope is Scope.STATEMENT:
+            if self._levels[0].scope in (Scope.LOAD, Scope.STATEMENT):
                 return action()
             # Stopping SQLite in the middle of a write would roll back the earlier statements too.
             self.sqlite.watch_with(None)
