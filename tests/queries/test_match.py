@@ -81,6 +81,23 @@ def test_where_on_optional_match(variants, graph, rng):
         variants.expect(f"{query.text}RETURN {', '.join(query.kinds)}", rows)
 
 
+def test_distinct_ends_and_least_lengths(variants, graph, rng):
+    for _ in ROUNDS:
+        least = rng.choice([0, 1, 1, 2, 3, 4])
+        hops = least, least + rng.randint(0, 3)
+        step = EdgePattern(
+            "", rng.choice(["", "x"]), rng.choice(["out", "in", "both"]), hops, rng.choice([None, None, 1])
+        )
+        pattern = Pattern("p", [NodePattern(name, rng.choice(["", "", "p"]), None) for name in "ab"], [step])
+        lengths = defaultdict(list)
+        for row in pattern.matches(graph, {}):
+            lengths[row["a"], row["b"]].append(len(row["p"][1]))
+        variants.expect(f"MATCH {pattern} RETURN DISTINCT a, b", lengths)
+        variants.expect(
+            f"MATCH {pattern} RETURN a, b, min(length(p))", [(*ends, min(lengths[ends])) for ends in lengths]
+        )
+
+
 def test_shortest_paths(variants, graph, rng):
     for _ in range(4):
         start, end = (NodePattern(name, rng.choice(["", "p", "q"]), None) for name in "ab")

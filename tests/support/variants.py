@@ -1,10 +1,13 @@
 """One graph, queried in all the ways that must make no difference to an answer."""
 
+import random
 from collections import Counter
 from contextlib import suppress
+from itertools import count
 
 import ngqlite
 from ngqlite.embedded import connect_embedded
+from ngqlite.planner.costs.statistics import Degrees, Statistics
 from ngqlite.planner.rules import RULE_NAMES
 from support.random_graph import EdgeKey
 
@@ -17,14 +20,37 @@ SWITCHES = {
     AS_WRITTEN: {"disabled_rules": RULE_NAMES, "cached": False},
     AS_WRITTEN_AND_CACHED: {"disabled_rules": RULE_NAMES},
     "without the cache": {"cached": False},
+    "with made-up statistics": {"statistics_seed": 1},
+    "with other made-up statistics": {"statistics_seed": 2},
     **{f"without {rule}": {"disabled_rules": [rule]} for rule in RULE_NAMES},
 }
 
 
-def connect(path, disabled_rules=(), cached=True):
+class MadeUpStatistics(Statistics):
+    """A small graph is never worth a search for a plan. These make it seem large, and lopsided in some way."""
+
+    def __init__(self, seed, connection):
+        super().__init__(connection)
+        self._seed = seed
+
+    def _size(self, *what):
+        return random.Random(repr((self._seed, *what))).uniform(1, 10)
+
+    def rows(self, schema):
+        return 100 * self._size(schema.name) ** 4
+
+    def degrees(self, adjacency):
+        edges, degree = self.rows(adjacency.schema), self._size(adjacency.schema.name, adjacency.backwards) ** 2
+        return Degrees(edges, edges / degree, degree * 2)
+
+
+def connect(path, disabled_rules=(), cached=True, statistics_seed=None):
     backend = connect_embedded(path, strict=False, user="root", password=None, read_only=False, lock_timeout=10.0)
     backend.runner.disabled_rules = frozenset(disabled_rules)
     backend.runner.cache.enabled = cached
+    if statistics_seed is not None:
+        seeds = count(statistics_seed, 2)
+        backend.runner.statistics_of = lambda connection: MadeUpStatistics(next(seeds), connection)
     return ngqlite.Session(backend)
 
 

@@ -23,9 +23,10 @@ from ngqlite.executor.writes.chunks import Chunk, chunks_of_rows
 from ngqlite.plan.operators import Output
 from ngqlite.plan.writes import Insert
 from ngqlite.planner import Planning
+from ngqlite.planner.costs.statistics import Statistics
 from ngqlite.result import Plan
 from ngqlite.settings import Settings
-from ngqlite.storage import StaleCatalog
+from ngqlite.storage import Connection, StaleCatalog
 from ngqlite.values import from_python
 from ngqlite_grammar import cut_rows, syntax
 
@@ -51,7 +52,9 @@ class RequestRunner:
         self._settings = settings
         self._read_only = read_only
         self.cache = StatementCache(settings.dialect)
+        # Like the cache, these change no answer, and the tests hold them to that.
         self.disabled_rules: frozenset[str] = frozenset()
+        self.statistics_of: Callable[[Connection], Statistics] = Statistics
 
     def answer(self, text: str, params: Mapping[str, Any] | None, run: Run) -> Answer:
         if len(text) > _LONG_INSERT and self.cache.enabled and self._inserted_as_rows(text, run):
@@ -109,7 +112,7 @@ class RequestRunner:
         )
 
     def _planning(self, run: Run) -> Planning:
-        return Planning(run.connection, run, self.disabled_rules)
+        return Planning(self.statistics_of(run.connection), run, self.disabled_rules)
 
     def _explained(self, tree: syntax.Request, run: Run) -> Answer:
         from ngqlite.executor.explain import Explanation

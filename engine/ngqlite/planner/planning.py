@@ -5,14 +5,13 @@ from collections.abc import Collection
 from ngqlite.evaluator.environment import Environment
 from ngqlite.planner.costs.estimator import Estimator
 from ngqlite.planner.costs.statistics import Statistics
-from ngqlite.storage import Connection
 
 
 class Planning:
-    """The estimator sees the arguments in `env`. They may steer the choice of a plan, but never what it answers."""
+    """The statistics and the arguments in `env` may steer the choice of a plan, but never what it answers."""
 
-    def __init__(self, connection: Connection, env: Environment, disabled_rules: Collection[str] = ()) -> None:
-        self.statistics = Statistics(connection)
+    def __init__(self, statistics: Statistics, env: Environment, disabled_rules: Collection[str] = ()) -> None:
+        self.statistics = statistics
         self.estimator = Estimator(self.statistics, env)
         self._disabled_rules = disabled_rules
 

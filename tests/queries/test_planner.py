@@ -1,0 +1,168 @@
+"""Queries that fall off a cliff under a naive plan. PROFILE's counts of rows show the work, so nothing is timed."""
+
+import datetime
+import subprocess
+import sys
+import time
+from itertools import permutations
+
+import pytest
+
+import ngqlite
+from ngqlite.executor import statement
+
+PEOPLE = 600
+
+
+@pytest.fixture(scope="module")
+def session():
+    with ngqlite.connect() as session:
+        session.execute(
+            "CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG p(name string, born date, x double, n int);"
+            "CREATE TAG town(name string); CREATE EDGE k(); CREATE EDGE lives(); CREATE EDGE likes()"
+        )
+        people = [(n, f"N{n}", datetime.date(1990, 1, 1) + datetime.timedelta(n), n / 7, n) for n in range(PEOPLE)]
+        session.execute_many("INSERT VERTEX p VALUES $v:($a, $b, $c, $d)", list("vabcd"), people)
+        towns = [(1000 + n, f"T{n}") for n in range(200)]
+        session.execute_many("INSERT VERTEX town VALUES $v:($name)", ["v", "name"], towns)
+        for name, pairs in {
+            "k": permutations(range(20), 2),
+            "lives": [(n, 1000 + n % 200) for n in range(PEOPLE)],
+            "likes": [(n, (n * 7 + step) % PEOPLE) for n in range(PEOPLE) for step in range(12)],
+        }.items():
+            session.execute_many(f"INSERT EDGE {name} VALUES $a -> $b:()", ["a", "b"], pairs)
+        session.timeout = 60
+        yield session
+
+
+def profiled(session, query, params=None):
+    result = session.execute(f'PROFILE FORMAT="tree" {query}', params)
+    return result.rows, result.plan.steps
+
+
+def details(steps):
+    return [f"{name}: {text}" for step in steps for name, text in step.details]
+
+
+@pytest.mark.parametrize(
+    ("query", "answer"),
+    [
+        ("MATCH (a)-[:k*1..6]->(b) WHERE id(a) == 1 RETURN count(DISTINCT id(b))", 20),
+        ("MATCH (a)-[:k*]-(b) WHERE id(a) == 1 RETURN count(DISTINCT b)", 20),
+        ("MATCH (a)-[:k*4]-(b) WHERE id(a) == 1 RETURN max(b.p.n)", 19),
+        ("MATCH (a)-[:k*5..9]->(b) WHERE id(a) == 1 WITH DISTINCT b RETURN count(*)", 20),
+        ("MATCH p = (a)-[:k*1..6]-(b) WHERE id(a) == 1 WITH b, min(length(p)) AS d RETURN sum(d)", 19 + 2),
+        ("MATCH (a), (b) WHERE id(a) == 1 AND id(b) == 99 AND (a)-[:k*]-(b) RETURN count(*)", 0),
+        ("MATCH (a) WHERE id(a) == 1 OPTIONAL MATCH (a)-[:k*2..7]->(b) RETURN size(collect(DISTINCT id(b)))", 20),
+        ("MATCH (a:p), (b:p) WHERE a.p.born == b.p.born RETURN count(*)", PEOPLE),
+        ("MATCH (a:p), (b:p) WHERE a.p.x == b.p.n RETURN count(*)", len(range(0, PEOPLE, 7))),
+        ("MATCH (a:p), (b:p) WHERE toLower(a.p.name) == toLower(b.p.name) RETURN count(*)", PEOPLE),
+        ("MATCH (a:p) OPTIONAL MATCH (b:p) WHERE b.p.n == a.p.n + 1 RETURN count(b)", PEOPLE - 1),
+        ("MATCH (a:p) UNWIND range(1, 900) AS i WITH a, i WHERE a.p.n == i RETURN count(*)", PEOPLE - 1),
+        ("UNWIND $rows AS row MATCH (b:p{name: row.name}) RETURN count(*)", PEOPLE),
+    ],
+)
+def test_no_operator_gives_many_more_rows_than_the_graph_has(session, query, answer):
+    rows, steps = profiled(session, query, {"rows": [{"name": f"N{n}"} for n in range(900)]})
+    assert rows == [(answer,)]
+    assert max(step.rows for step in steps) <= 2 * PEOPLE
+
+
+def test_a_pattern_starts_at_its_rare_end_without_any_index(session):
+    query = 'MATCH (a:p)-[:likes]->(b:p)-[:lives]->(t:town) WHERE a.p.n >= 0 AND t.town.name == "T5" RETURN id(a)'
+    rows, steps = profiled(session, query)
+    assert len(rows) == 36
+    assert "scan: (t:town)" in details(steps)
+    assert 10 <= int(dict(steps[0].details)["estimate"]) <= 100
+
+
+def test_an_edge_between_bound_vertices_is_probed(session):
+    for arrow in ("-[:k]->", "<-[:k]-", "-[:k]-"):
+        _, steps = profiled(session, f"MATCH (a)-[:likes]->(b), (a){arrow}(b) WHERE id(a) == 1 RETURN id(b)")
+        assert any(detail.startswith("probe: ") for detail in details(steps))
+
+
+def test_rows_are_counted_before_they_are_joined(session):
+    chain = "(:p)-[:likes]->(:p)<-[:k]-(:p)-[:lives]->(:town)<-[:lives]-(:p)"
+    rows, steps = profiled(session, f"MATCH {chain} RETURN count(*)")
+    assert rows == [(20 * 12 * 19 * 2,)]
+    assert "aggregates: count(*) by weight" in details(steps)
+
+
+def test_an_aggregate_holds_none_of_its_rows(session):
+    before, session.memory_limit = session.memory_limit, 2**20
+    try:
+        query = (
+            "UNWIND range(1, 700) AS i UNWIND range(1, 700) AS j MATCH (v:p) WHERE id(v) == 1 RETURN count(*), sum(j)"
+        )
+        assert session.execute(query).rows == [(700 * 700, 700 * sum(range(701)))]
+    finally:
+        session.memory_limit = before
+
+
+@pytest.fixture
+def plans_made(monkeypatch):
+    made = []
+    optimize = statement.optimize
+    monkeypatch.setattr(statement, "optimize", lambda *given: made.append(optimize(*given)) or made[-1])
+    return made
+
+
+def test_a_changing_limit_or_sum_does_not_plan_again(session, plans_made):
+    query = "MATCH (a:p) WHERE a.p.n > $k + 1 RETURN a.p.n AS n ORDER BY n SKIP $k LIMIT $k + 1"
+    for k in range(30):
+        assert session.execute(query, {"k": k}).rows == [(n,) for n in range(2 * k + 2, 3 * k + 3)]
+    assert len(plans_made) == 1
+
+
+@pytest.mark.parametrize("by_another_process", [False, True])
+def test_a_plan_is_made_again_when_the_data_has_changed_a_lot(tmp_path, plans_made, by_another_process):
+    path = tmp_path / "graph.db"
+    grow = "USE s; UNWIND range(1, 5000) AS n RETURN n | INSERT VERTEX a() VALUES $-.n:()"
+    with ngqlite.connect(path) as session:
+        session.execute("CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG a(); CREATE TAG b(); CREATE EDGE e()")
+        session.execute(
+            "INSERT VERTEX a() VALUES 1:(); INSERT VERTEX b() VALUES 2:(); INSERT EDGE e() VALUES 1 -> 2:()"
+        )
+
+        def plans_for_a_run():
+            plans_made.clear()
+            assert session.execute("MATCH (x:a)-[:e]->(y:b) RETURN id(y)").rows == [(2,)]
+            return len(plans_made)
+
+        assert [plans_for_a_run(), plans_for_a_run()] == [1, 0]
+        session.execute("INSERT VERTEX a() VALUES 3:()")
+        assert plans_for_a_run() == 0
+        if by_another_process:
+            script = "import ngqlite, sys; ngqlite.connect(sys.argv[1]).execute(sys.argv[2])"
+            subprocess.run([sys.executable, "-c", script, path, grow], check=True)
+            time.sleep(0.1)
+        else:
+            session.execute(grow)
+        assert [plans_for_a_run(), plans_for_a_run()] == [1, 0]
+
+
+def test_go_takes_more_than_a_thousand_steps():
+    with ngqlite.connect() as session:
+        session.execute("CREATE SPACE s(vid_type = INT64); USE s; CREATE EDGE next()")
+        session.execute("INSERT EDGE next() VALUES 0 -> 1:(), 1 -> 2:(), 2 -> 0:()")
+        assert session.execute("GO 1501 STEPS FROM 0 OVER next YIELD dst(edge)").rows == [(1,)]
+
+
+def test_the_widest_types_work_in_a_long_path():
+    width = 700
+    names = [f"p{number}" for number in range(width)]
+    declared, values = ", ".join(f"{name} int" for name in names), ", ".join(map(str, range(width)))
+    with ngqlite.connect() as session:
+        session.execute(f"CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t({declared}); CREATE EDGE e({declared})")
+        for vid in range(5):
+            session.execute(
+                f"INSERT VERTEX t VALUES {vid}:({values}); INSERT EDGE e VALUES {vid} -> {vid + 1}:({values})"
+            )
+        properties = dict(zip(names, range(width), strict=True))
+        pattern = "MATCH p = (a)-[:e]->(b)-[:e]->(c)-[:e]->(d) WHERE id(a) == 0"
+        ((path,),) = session.execute(f"{pattern} RETURN p").rows
+        assert [edge.props for edge in path.edges] == [properties] * 3
+        each = ", ".join(f"{variable}.t.{name}" for variable in "abcd" for name in names)
+        for clause in ("RETURN", "RETURN DISTINCT"):
+            assert session.execute(f"{pattern} {clause} {each}").rows == [tuple(range(width)) * 4]
