@@ -70,9 +70,10 @@ def test_the_example_works_twice(kernel):
     for _ in range(2):
         shown = [kernel.run(cell) for cell in cells]
         assert [text for outputs in shown for kind, text in outputs if kind == "error"] == []
-        _, teams, picture, _, assigned, most_followed, loaded = shown
+        _, teams, picture, noted, assigned, most_followed, loaded = shown
         assert cells_of(teams[0][1])[:3] == ["team", "players", "Spurs"]
         assert picture[0][1].startswith("<iframe") and "Tony Parker" in picture[0][1]
+        assert [kind for kind, text in noted if "p.player.age" in text] == ["stderr"]
         assert (assigned, most_followed) == ([], [("stdout", "Tim Duncan has the most followers\n")])
         assert "Manu Ginobili" in cells_of(loaded[-1][1])
 

@@ -114,10 +114,6 @@ def topic_named(name):
     return next(topic for topic in statement_topics() if name in topic.names)
 
 
-NOT_PLANNED_YET = pytest.mark.xfail(reason="the engine parses it, but does not plan it yet", strict=True)
-
-
-@NOT_PLANNED_YET
 def test_the_search_in_help_finds_someone(console):
     assert '"Tim Duncan"' in console("-e", ":play basketballplayer", "-e", topic_named("ES_QUERY").example).stdout
 

@@ -37,3 +37,14 @@ def test_the_engines_notes_are_printed_once_and_not_with_the_rows(console, serve
     noted, silent = console(*flags), console("--no-notes", *flags)
     assert (noted.stderr, silent.stderr) == ("[NOTE]: No transaction is open, so nothing was rolled back.\n", "")
     assert (noted.returncode, noted.stdout) == (0, silent.stdout)
+
+
+@pytest.mark.parametrize("format", ["table", "csv"])
+@pytest.mark.parametrize("remote", [False, True], ids=["embedded", "remote"])
+def test_a_mistake_is_noted_each_time_and_also_if_only_the_rows_show_it(console, server, format, remote):
+    space = f"CREATE SPACE {format}s(vid_type = INT64); USE {format}s; CREATE TAG t(a int); CREATE EDGE e()"
+    always_null, no_ends = "MATCH (v:t) RETURN v.a;", "MATCH (a)-[:e]->(b) RETURN id(b);"
+    script = "\n".join([space, "INSERT EDGE e() VALUES 1 -> 2:()", always_null, always_null, no_ends])
+    done = console("--format", format, *(server.flags if remote else []), "-e", script)
+    first, cached, found_by_running = done.stderr.splitlines()
+    assert (done.returncode, first, "`v.t.a'" in first, "never inserted" in found_by_running) == (0, cached, True, True)

@@ -12,7 +12,8 @@ from support.terminal import Terminal
 
 CTRL_C, CTRL_D, CTRL_R, UP = "\x03", "\x04", "\x12", "\x1b[A"
 ENDLESS = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b WITH a + b AS c WHERE c < 0 RETURN c"
-WALKS = "MATCH ()-[:follow]->()-[:follow]->()-[:follow]->()-[:follow]->()-[e:follow]->() WHERE e.degree < 0 RETURN e"
+# Its condition joins the first edge to the last, so that no plan can apply it early.
+WALKS = "MATCH ()-[a:follow]->()-[:follow]->()-[:follow]->()-[e:follow]->() WHERE a.degree < e.degree RETURN a, e"
 
 
 def python_command(code):
@@ -112,7 +113,9 @@ def test_what_is_typed_ahead_waits_for_the_next_prompt(terminal):
 
 @pytest.mark.parametrize("format", ["table", "csv"])
 def test_ctrl_c_reaches_into_sqlite(terminal, tmp_path, format):
-    (tmp_path / "all.csv").write_text("src,dst\n" + "".join(f"{a},{b}\n" for a in range(100) for b in range(100)))
+    (tmp_path / "all.csv").write_text(
+        "src,dst,degree\n" + "".join(f"{a},{b},1\n" for a in range(100) for b in range(100))
+    )
     terminal.paste(f":import all.csv follow\r:format {format}\rYIELD 40 + 2;\r{WALKS}")
     terminal.type("\r")
     terminal.wait_for("Got 1 rows")
