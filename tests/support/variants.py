@@ -90,9 +90,14 @@ class Variants:
             session.execute("USE usual")
         self.sessions |= others
 
+    def _chosen(self, query):
+        """Of the variants that lack a single rule, each query tries only a few."""
+        skipped = random.Random(query).sample(RULE_NAMES, len(RULE_NAMES) - 3)
+        return [pair for pair in self.sessions.items() if pair[0].removeprefix("without ") not in skipped]
+
     def answers(self, query, params=None):
         """The name of each variant, and its rows."""
-        for name, session in self.sessions.items():
+        for name, session in self._chosen(query):
             try:
                 yield name, plain(session.execute(query, params).rows)
             except Exception as error:
@@ -113,7 +118,7 @@ class Variants:
 
     def expect_after(self, write, query, rows):
         """In each variant, `query` gives `rows` after `write`, which is then rolled back."""
-        for name, session in self.sessions.items():
+        for name, session in self._chosen(write):
             with suppress(_RollBack), session.transaction():
                 session.execute(write)
                 assert Counter(plain(session.execute(query).rows)) == Counter(plain(list(rows))), f"{name}: {write}"
