@@ -118,7 +118,7 @@ class Result:
         """What Jupyter shows."""
         from ngqlite.display.table import html_block, html_paragraph, html_table, row_count_text
 
-        parts = []
+        parts: list[str] = []
         if self.columns:
             with deep_recursion():
                 parts += html_table(self.columns, self.rows), html_paragraph(row_count_text(len(self.rows)))

@@ -161,7 +161,7 @@ class DateTime(_Temporal):
         return (self.year, self.month, self.day, self.hour, self.minute, self.second, self.microsecond)
 
     def to_python(self) -> stdlib.datetime:
-        return stdlib.datetime(*self.fields())
+        return stdlib.datetime(self.year, self.month, self.day, self.hour, self.minute, self.second, self.microsecond)
 
     def __str__(self) -> str:
         return f"{self.year}-{self.month:02}-{self.day:02}T{self.time()}"
