@@ -28,6 +28,7 @@ _FOR_THE_FIRST_KIND = (
     console.measure_completion,
     group_commit.measure,
     frames.measure,
+    frames.measure_load,
     fulltext.measure,
     growth.measure,
 )

@@ -1,6 +1,7 @@
-"""Times the conversion of a large result to a data frame, beside the query that fetched it."""
+"""Times data frames on their way out, beside the query, and on their way in, beside the same rows as CSV."""
 
 from collections.abc import Iterator
+from functools import partial
 from importlib.util import find_spec
 from statistics import median
 from time import perf_counter
@@ -11,8 +12,10 @@ from benchmarks.engines import Ngqlite
 from benchmarks.graph import LIKES
 from benchmarks.processes import Failure
 from benchmarks.report import Figure, Finding, duration
+from benchmarks.timing import medians
 
 _WORK = "`to_pandas()`"
+_LOADING = "`load()` from pandas"
 _QUERY = "LOOKUP ON likes YIELD src(edge) AS person, dst(edge) AS post, likes.stars AS stars"
 
 
@@ -34,3 +37,28 @@ def measure(bench: Bench) -> Iterator[Finding]:
         raise Failure(f"{_WORK} gave {count:,} rows for twice {bench.graph.size(LIKES):,} edges.")
     measured = f"{duration(median(converting))}, after {duration(median(fetching))} to fetch them"
     yield Figure(f"{_WORK} of {count:,} rows of three columns", measured)
+
+
+def measure_load(bench: Bench) -> Iterator[Finding]:
+    if not bench.wants(_LOADING) or find_spec("pandas") is None:
+        return
+    import pandas
+
+    bench.graph.generate()
+    likes = pandas.read_csv(bench.graph.file(LIKES))
+    frame = pandas.concat([likes.assign(rank=rank) for rank in range(2)], ignore_index=True)
+
+    def load(source: object) -> float:
+        with bench.new_file() as path, ngqlite.connect(path) as session:
+            started = perf_counter()
+            summary = session.load(source, edge="likes", create=True)
+            seconds = perf_counter() - started
+        if summary.rows != len(frame):
+            raise Failure(f"{_LOADING} wrote {summary.rows:,} of {len(frame):,} rows.")
+        return seconds
+
+    with bench.new_file() as path:
+        frame.to_csv(file := path.with_suffix(".csv"), index=False)
+        seconds = medians({"frame": partial(load, frame), "file": partial(load, file)}, bench.repeats)
+    measured = f"{duration(seconds['frame'])}, and {duration(seconds['file'])} from CSV"
+    yield Figure(f"{_LOADING} of {len(frame):,} edges, with `create`", measured)
