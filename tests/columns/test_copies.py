@@ -81,8 +81,8 @@ def test_it_knows_which_ends_all_have_a_tag(graph, copies):
     _, connection = graph
     space = connection.begin().spaces["s"]
     with copies.snapshot(connection, [need(space, "e", "src", "dst"), need(space, "t", "vid")], ROOMY) as snapshot:
-        assert snapshot.ends_have_tag(space.edges["e"], "src", space.tags["t"])
-        assert not snapshot.ends_have_tag(space.edges["e"], "dst", space.tags["t"])
+        assert snapshot.ends_have_tag(space.edges["e"], "src", [space.tags["t"]])
+        assert not snapshot.ends_have_tag(space.edges["e"], "dst", [space.tags["t"]])
 
 
 def test_what_does_not_fit_is_declined_and_leaves_nothing(graph, copies):

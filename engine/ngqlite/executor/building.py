@@ -26,8 +26,10 @@ _MAX_REMEMBERED_TESTS = 2**16
 class Meter:
     """What PROFILE counts for one operator. `seconds` includes the operators below it."""
 
-    rows = 0
-    seconds = 0.0
+    def __init__(self) -> None:
+        self.rows = 0
+        self.seconds = 0.0
+        self.remarks: dict[str, str] = {}
 
 
 class Builder:
@@ -47,7 +49,10 @@ class Builder:
 
     def build(self, node: Operator) -> Pipeline:
         pipeline = self._builds[type(node)](node, self)
-        return pipeline if self._meters is None else _metered(pipeline, self._meters.setdefault(id(node), Meter()))
+        return _metered(pipeline, meter) if (meter := self.meter(node)) else pipeline
+
+    def meter(self, node: Operator) -> Meter | None:
+        return None if self._meters is None else self._meters.setdefault(id(node), Meter())
 
     def compile(self, expr: Expr, source: Operator | None = None) -> Compiled:
         """`expr` for the rows of `source`."""

@@ -25,6 +25,12 @@ def _build_command(node: writes.RunCommand, builder: Builder) -> Pipeline:
     return command
 
 
+def _build_column_read(node: operators.ColumnRead, builder: Builder) -> Pipeline:
+    from ngqlite.executor.columns import build_column_read
+
+    return build_column_read(node, builder)
+
+
 # Scan, ScanEdges and Expand are not here: they run as SQL, inside a Read.
 BUILDS: dict[type[operators.Operator], Build] = {
     operators.Start: tables.build_start,
@@ -47,6 +53,7 @@ BUILDS: dict[type[operators.Operator], Build] = {
     operators.Join: joins.build_join,
     operators.OuterJoin: joins.build_outer_join,
     operators.Read: reads.build_read,
+    operators.ColumnRead: _build_column_read,
     graph.Load: reads.build_load,
     graph.TextSearch: text_search.build_text_search,
     graph.Walk: go.build_walk,

@@ -6,13 +6,14 @@ from ngqlite.catalog.model import Space
 from ngqlite.executor.building import Meter
 from ngqlite.executor.reads import prepared_read
 from ngqlite.executor.statement import PreparedStatement
-from ngqlite.plan.operators import Let, Operator, Read, Start, subqueries_in
-from ngqlite.plan.properties import is_single_row
+from ngqlite.plan.operators import ColumnRead, Let, Operator, Read, Start, subqueries_in
+from ngqlite.plan.properties import is_ordered, is_single_row
 from ngqlite.plan.text import Detail, details_of, name_of, text_of
 from ngqlite.plan.writes import Effect
 from ngqlite.planner.costs.estimator import Estimator
 from ngqlite.result import PlanStep
 from ngqlite.storage import Connection
+from ngqlite.storage.columns.sql.query import ColumnQuery
 
 
 class Explanation:
@@ -43,10 +44,14 @@ class Explanation:
         return tuple(ordered)
 
     def _add(self, node: Operator, space: Space | None, estimator: Estimator, before: tuple[int, ...] = ()) -> int:
+        if isinstance(node, ColumnRead):
+            estimator.feed(node.query, node.input)
         dependencies = (*before, *[self._add(each, space, estimator) for each in _below(node)])
         details = list(details_of(node))
         if isinstance(node, Read) and space is not None:
             details += self._sql_details(node, space)
+        if isinstance(node, ColumnRead) and space is not None:
+            details.append(("sql", ColumnQuery(space, node.query, is_ordered(node.input)).sql))
         if self._is_tree and not isinstance(node, Start | Let | Effect):
             details.append(("estimate", _rounded(estimator.of(node).rows)))
         columns = tuple(map(text_of, node.fields))
@@ -68,6 +73,7 @@ class Explanation:
         node = self._nodes[step.id]
         meter = self._meters[id(node)]
         own = meter.seconds - sum(self._meters[id(each)].seconds for each in _below(node))
+        step = step._replace(details=(*step.details, *meter.remarks.items()))
         return step._replace(rows=meter.rows, own_us=max(int(own * 1e6), 0), total_us=int(meter.seconds * 1e6))
 
 

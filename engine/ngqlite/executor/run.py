@@ -33,6 +33,8 @@ class SessionState:
         self.query_id = 0
         self.query_started = 0.0
         self.deadline: float | None = None
+        # An operator may set this for a while, to be called with each check.
+        self.alarm: Callable[[], None] | None = None
         self.cancelled = False
         self.killed = False
         self._peers = peers
@@ -55,6 +57,8 @@ class SessionState:
             raise CancelledError("Execution had been killed")
         if self.deadline is not None and time.monotonic() > self.deadline:
             raise LimitError("The query went past its time limit.")
+        if self.alarm is not None:
+            self.alarm()
 
 
 class Run(Environment):

@@ -16,7 +16,7 @@ class PreparedStatement:
 
     def __init__(self, bound: BoundStatement, planning: Planning, meters: dict[int, Meter] | None = None) -> None:
         self.bound = bound
-        self.plan = optimize(bound.plan, planning)
+        self.plan = optimize(bound.plan, bound.space, planning)
         self.statistics = tuple(planning.statistics.consulted.values())
         self._pipeline = Builder(BUILDS, bound.space, meters).build(self.plan)
         self._needs_transaction = needs_transaction(self.plan)

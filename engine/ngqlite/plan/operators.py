@@ -263,6 +263,22 @@ class Read(UnaryOperator):
         return (self.input,)
 
 
+class ColumnRead(UnaryOperator):
+    """The rows of `query`, whose `Start` stands for the rows of `input`, from whichever engine is faster.
+
+    `query` is an ordinary plan, which the column engine could run too. `table_rows` has about the size of each table
+    that it reads, by the schema's id. If `forced`, the column engine goes first whatever that costs.
+    """
+
+    query: Operator
+    table_rows: tuple[tuple[int, float], ...]
+    forced: bool
+
+    @derived
+    def bound(self) -> frozenset[Anchor]:
+        return self.query.bound
+
+
 def reading(source: Operator) -> Read:
     """A read of the rows of `source` that does nothing yet."""
     return Read(source, Start(source.bound))

@@ -62,7 +62,7 @@ class Estimator:
                 return Estimate(left.rows + right.rows * node.operator.startswith("UNION"), left.cost + right.cost, {})
             case operators.Let():
                 return self.of(node.body).then(self.of(node.body).rows, self.of(node.value).cost)
-            case operators.Read():
+            case operators.Read() | operators.ColumnRead():
                 return self.of(with_start(node.query, node.input))
             case operators.UnaryOperator():
                 return self._on_tables(node, self.of(node.input))

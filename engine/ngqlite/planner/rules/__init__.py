@@ -35,6 +35,7 @@ RULE_NAMES = (
     *(rule.__name__ for rule in _BEFORE_ORDERING),
     *("order_joins", "choose_by_cost", "unroll_paths", "search_breadth_first", "aggregate_early", "hash_join"),
     *(rule.__name__ for rule in _AFTER_ORDERING + _INTO_SQL),
+    *("read_columns", "choose_engine"),
 )
 _EVERYTHING = Demand()
 

@@ -29,8 +29,8 @@ class Copy:
         self.stamp = stamp
         self.dictionary = dictionary
         self.last_used = monotonic()
-        # By an end of these edges and a tag's id: the stamp of the tag, and whether all those ends have it.
-        self.tagged_ends: dict[tuple[str, int], tuple[Hashable, bool]] = {}
+        # By an end of these edges and the ids of some tags: the tags' stamps, and whether all those ends have one.
+        self.tagged_ends: dict[Hashable, tuple[object, bool]] = {}
 
     def matches(self, schema: Schema, stamp: Hashable | None) -> bool:
         return stamp is not None and stamp == self.stamp and schema == self.schema
@@ -53,16 +53,16 @@ class Snapshot:
     def dictionary(self) -> str:
         return next(copy.dictionary for copy in self.copies.values() if copy.dictionary)
 
-    def ends_have_tag(self, edge_type: Schema, end: str, tag: Schema) -> bool:
-        """Whether every `src` or `dst` of the edges is a vertex with the tag. Then nobody has to look it up."""
-        if tag.expires:
-            return False
-        edges, vertices = self.copies[edge_type.id], self.copies[tag.id]
-        stamp, holds = edges.tagged_ends.get((end, tag.id), (None, False))
-        if stamp is None or stamp != vertices.stamp:
-            strays = f"SELECT 1 FROM {edges.name} ANTI JOIN {vertices.name} ON {end} = vid LIMIT 1"
+    def ends_have_tag(self, edge_type: Schema, end: str, tags: Sequence[Schema]) -> bool:
+        """Whether every `src` or `dst` of the edges is a vertex with one of the tags. Then none has to be looked up."""
+        edges, lasting = self.copies[edge_type.id], [self.copies[tag.id] for tag in tags if not tag.expires]
+        key, stamps = (end, *(copy.schema.id for copy in lasting)), [copy.stamp for copy in lasting]
+        known_for, holds = edges.tagged_ends.get(key, (None, False))
+        if lasting and (known_for != stamps or None in stamps):
+            vertices = " UNION ALL ".join(f"SELECT vid FROM {copy.name}" for copy in lasting)
+            strays = f"SELECT 1 FROM {edges.name} ANTI JOIN ({vertices}) ON {end} = vid LIMIT 1"
             holds = not self._engine.execute(strays, self._watch)
-            edges.tagged_ends[end, tag.id] = vertices.stamp, holds
+            edges.tagged_ends[key] = stamps, holds
         return holds
 
 
@@ -84,13 +84,13 @@ class Copies:
         return need.columns - copy.columns if copy and is_current else need.columns
 
     @contextmanager
-    def snapshot(self, reader: Reader, needs: Sequence[Need], budget: int) -> Iterator[Snapshot]:
-        """Copies with exactly the rows that `reader` sees. If any must be made, all must fit into `budget` bytes."""
+    def snapshot(self, reader: Reader, needs: Sequence[Need], memory: int) -> Iterator[Snapshot]:
+        """Copies with exactly the rows that `reader` sees. If any must be made, all must fit into half of `memory`."""
         snapshot = Snapshot(self.engine, reader.watch)
         try:
             self._snapshots.add(snapshot)
             if lacking := [need for need in needs if not self._take(reader, need, snapshot)]:
-                self._make_all(reader, lacking, snapshot, budget)
+                self._make_all(reader, lacking, snapshot, memory)
             yield snapshot
         finally:
             self._snapshots.discard(snapshot)
@@ -106,13 +106,13 @@ class Copies:
             snapshot.copies[need.schema.id] = copy
         return need.columns <= copy.columns
 
-    def _make_all(self, reader: Reader, needs: Sequence[Need], snapshot: Snapshot, budget: int) -> None:
+    def _make_all(self, reader: Reader, needs: Sequence[Need], snapshot: Snapshot, memory: int) -> None:
         while not self._making.acquire(timeout=_SECONDS_BETWEEN_WATCHES):
             reader.watch()
         try:
             for need in needs:
                 if not self._take(reader, need, snapshot):
-                    self._make(reader, need, snapshot, budget)
+                    self._make(reader, need, snapshot, memory)
         except Declined:
             # Starting afresh also rids the dictionaries of VIDs that were deleted long ago.
             self._snapshots.discard(snapshot)
@@ -122,7 +122,7 @@ class Copies:
         finally:
             self._making.release()
 
-    def _make(self, reader: Reader, need: Need, snapshot: Snapshot, budget: int) -> None:
+    def _make(self, reader: Reader, need: Need, snapshot: Snapshot, memory: int) -> None:
         """A copy with the columns that were copied already, and the new ones beside them."""
         schema, watch = need.schema, reader.watch
         old, stamp = snapshot.copies.get(schema.id), reader.table_stamp(schema)
@@ -130,7 +130,7 @@ class Copies:
         self._drop_unused()
         new = need._replace(columns=need.columns - old.columns) if old else need
         coded = sorted(name for name in new.columns & VID_COLUMNS if new.type_of(name) is Type.STRING)
-        with self.engine.allowing(budget):
+        with self.engine.allowing(memory):
             dictionary = self._dictionary(need, watch) if coded else old and old.dictionary
             parts = [self._filled(frames, watch) for frames in frames_of(reader, new)]
             if dictionary and coded:
@@ -144,7 +144,7 @@ class Copies:
         snapshot.copies[schema.id] = copy
         if stamp is not None:
             self._newest[schema.id] = copy
-        self._make_room(budget)
+        self._make_room(memory // 2)
 
     def _created(self, query: str, watch: Watch, frame: Frame | None = None) -> str:
         name = f"copy{next(self._numbers)}"

@@ -10,7 +10,7 @@ from weakref import WeakSet
 import duckdb
 import numpy
 
-from ngqlite.storage.columns.needs import LEAST_MEMORY, SQL_TYPES, Declined
+from ngqlite.storage.columns.needs import LEAST_MEMORY, SQL_TYPES, Declined, Mistranslated
 from ngqlite.storage.file.waiting import Watch
 from ngqlite.values import Type
 
@@ -23,6 +23,13 @@ _SETTINGS = {
     "autoload_known_extensions": "false",
     "python_enable_replacements": "false",
 }
+_FAULTS_OF_SQL = (
+    duckdb.ParserException,
+    duckdb.BinderException,
+    duckdb.CatalogException,
+    duckdb.NotImplementedException,
+    duckdb.InternalException,
+)
 _SECONDS_BETWEEN_WATCHES = 0.005
 _BATCH_SIZE = 2048
 
@@ -103,8 +110,12 @@ class Engine:
         return self._table_bytes
 
     @contextmanager
-    def allowing(self, size: int) -> Iterator[None]:
-        """Let the work of a `with` block take that many bytes. DuckDB has one limit, so those at work share theirs."""
+    def allowing(self, memory: int) -> Iterator[None]:
+        """Let the work of a `with` block take what the tables leave of `memory`, and half of it in any case.
+
+        DuckDB has only one limit, so all who are at work share what they are allowed.
+        """
+        size = max(memory - self._table_bytes, memory // 2)
         try:
             with self._lock:
                 self._allowances.append(size)
@@ -124,6 +135,8 @@ class Engine:
                 if frame is not None:
                     cursor.register("frame", frame.arrays)
                 yield cursor
+        except _FAULTS_OF_SQL as error:
+            raise Mistranslated(str(error)) from error
         except (duckdb.Error, UnicodeError, MemoryError) as error:
             raise Declined(str(error)) from error
 

@@ -22,6 +22,10 @@ class Declined(Exception):
     """The rows must be read the ordinary way. An overflow, a lack of memory or half a character can be why."""
 
 
+class Mistranslated(Declined):
+    """DuckDB does not understand our SQL. A user still gets an answer, but a test should fail."""
+
+
 class Need(NamedTuple):
     """Some columns of one table, under the names that they have in SQLite."""
 

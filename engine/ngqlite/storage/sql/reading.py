@@ -99,7 +99,7 @@ class PreparedRead:
 
     def _branch(self, select: Select, leading: list[Term]) -> Branch:
         terms = leading + [select.term(field) for field in self._fields]
-        columns, decode = [sql for term in terms for sql in term.sql], _decoder(terms)
+        columns, decode = [sql for term in terms for sql in term.sql], batch_decoder(terms)
         if len(columns) <= _MAX_COLUMNS:
             return Branch(select.text(columns), decode)
         starts = range(0, len(columns), _PACKED)
@@ -111,7 +111,7 @@ def _unpacked(rows: Batch) -> Batch:
     return [tuple(chain.from_iterable(map(marshal.loads, row))) for row in rows]
 
 
-def _decoder(terms: Sequence[Term]) -> Decode | None:
+def batch_decoder(terms: Sequence[Term]) -> Decode | None:
     if not terms:
         return lambda rows: [()] * len(rows)
     if all(term.decode is None for term in terms):
