@@ -47,6 +47,7 @@ class _Race:
         self._read = PreparedColumnRead(builder.space, node.query, is_ordered(node.input))
         self._table_rows = dict(node.table_rows)
         self._meter = builder.meter(node)
+        self._report("rows")
         self._constants: dict[Expr, Compiled] = {}
         self._winner, self._runs_alone, self._next_runs_alone = _Engine.ROWS, 0, 1
 
@@ -121,8 +122,7 @@ class _Race:
             self._declined(reason)
             yield from self._by_rows(run, rows)
             return
-        if self._meter:
-            self._meter.remarks["engine"] = "columns"
+        self._report("columns")
         fronts = picker(node.input.fields, query.carried)(rows)
         arranged = picker(query.carried + query.fetched, node.fields)
         for batch in chain([first], batches) if first else ():
@@ -131,8 +131,11 @@ class _Race:
     def _declined(self, reason: Declined) -> None:
         """The same is likely to happen again, and costs more than a lost race."""
         self._winner, self._runs_alone = _Engine.ROWS, _MOST_RUNS_ALONE
+        self._report(f"rows ({str(reason).splitlines()[0]})")
+
+    def _report(self, engine: str) -> None:
         if self._meter:
-            self._meter.remarks["engine"] = f"rows ({str(reason).splitlines()[0]})"
+            self._meter.remarks["engine"] = engine
 
 
 def _memory(run: Run) -> int:
