@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ngqlite.errors import CancelledError, ExecutionError, LimitError
+from ngqlite.errors import ExecutionError, LimitError
 from ngqlite.evaluator import loops
 from ngqlite.evaluator.environment import Compiled, Environment
 from ngqlite.evaluator.membership import membership
@@ -183,11 +183,12 @@ def _is_true(value: Value) -> bool:
 
 def _may_hold(condition: Compiled) -> Compiled:
     def test(row: Row, env: Environment) -> Value:
+        room = env.room
         try:
             value = truth(condition(row, env))
-        except (CancelledError, LimitError):
-            raise
-        except ExecutionError:
+        except (ExecutionError, LimitError):
+            env.check()  # It raises again if the whole request has to stop.
+            env.room = room
             return True
         return value is True or is_bad(value)
 

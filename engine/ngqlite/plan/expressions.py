@@ -57,7 +57,7 @@ class Expr(Record):
 
     @derived
     def raises(self) -> bool:
-        """Whether it may raise an error. Limits on time, memory and size can strike anywhere, and do not count."""
+        """Whether it may raise an error. Limits on time and memory can strike anywhere, and do not count."""
         return any(part.raises for part in self.parts)
 
     @derived
@@ -263,6 +263,8 @@ _TOTAL_FUNCTIONS = {
     **{(name, Type.PATH): Type.LIST for name in ("nodes", "relationships")},
     ("tags", Type.VERTEX): Type.LIST,
 }
+# The functions that make a value as large as some arguments say, which may be past its limit.
+_SIZE_ARGUMENTS = {"range": slice(None), "lpad": slice(1, 2), "rpad": slice(1, 2)}
 
 
 class Call(Expr):
@@ -280,7 +282,9 @@ class Call(Expr):
 
     @derived
     def raises(self) -> bool:
-        return self.function.topic == "geography" or any(part.raises for part in self.parts)
+        sizes = self.arguments[_SIZE_ARGUMENTS.get(self.name, slice(0))]
+        may_overrun = not all(size.is_constant for size in sizes)
+        return may_overrun or self.function.topic == "geography" or any(part.raises for part in self.parts)
 
     @derived
     def sure_type(self) -> Type | None:
