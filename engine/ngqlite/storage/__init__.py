@@ -1,7 +1,7 @@
 """Storage: one SQLite file, and the only place with SQL.
 
 A `Database` is a file. Each session has a `Connection` to it, on which it reads snapshots and prepares writes;
-the database's one `Committer` puts those writes on disk. docs/storage.md describes the format and the locks.
+the database's one `Committer` puts those writes on disk. docs/internals/storage.md has the format and the locks.
 """
 
 from ngqlite.storage.file.codec import decoder, encoder
