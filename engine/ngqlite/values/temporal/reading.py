@@ -41,16 +41,25 @@ Moment = type[Date] | type[Time] | type[DateTime]
 
 def is_valid(value: Date | Time | DateTime | Duration) -> bool:
     """Whether each field is an int within its range."""
-    if any(type(field) is not int for field in value.fields()):
+    if set(map(type, value.fields())) != {int}:
         return False
-    if isinstance(value, Date):
-        in_calendar = MIN_YEAR <= value.year <= MAX_YEAR and 1 <= value.month <= 12
-        return in_calendar and 1 <= value.day <= days_in_month(value.year, value.month)
-    if isinstance(value, Time):
-        return value == Time.from_microseconds(value.to_microseconds())
     if isinstance(value, DateTime):
-        return is_valid(value.date()) and is_valid(value.time())
+        return _is_in_calendar(value) and _is_on_clock(value)
+    if isinstance(value, Date):
+        return _is_in_calendar(value)
+    if isinstance(value, Time):
+        return _is_on_clock(value)
     return max(abs(value.months), abs(value.microseconds)) < 2**31 and INT64_MIN <= value.seconds <= INT64_MAX
+
+
+def _is_in_calendar(value: Date | DateTime) -> bool:
+    year, month = value.year, value.month
+    return MIN_YEAR <= year <= MAX_YEAR and 1 <= month <= 12 and 1 <= value.day <= days_in_month(year, month)
+
+
+def _is_on_clock(value: Time | DateTime) -> bool:
+    has_valid_second = 0 <= value.hour < 24 and 0 <= value.minute < 60 and 0 <= value.second < 60
+    return has_valid_second and 0 <= value.microsecond < MICROSECONDS_PER_SECOND
 
 
 def duration_of(months: int, microseconds: int) -> Value:
