@@ -3,7 +3,7 @@
 Each may refuse a column that is in fact fine. The caller then takes the slow way.
 """
 
-from array import array
+import struct
 from collections import deque
 from collections.abc import Iterator, Sequence
 from math import isnan
@@ -60,11 +60,11 @@ def partitions_of(space: Space, vids: Sequence[Any]) -> Sequence[int] | None:
         return IntegerPartitions(vids, count) if types == {int} and _fit_int64(vids) else None
     if types != {str}:
         return None
+    distinct = list(set(vids))
     try:
-        distinct = {vid: vid.encode() for vid in set(vids)}
+        encoded = list(map(str.encode, distinct))
     except UnicodeEncodeError:
         return None
-    encoded = list(distinct.values())
     if max(map(len, encoded)) > length or b"\0" in b"".join(encoded):
         return None
     partition = dict(zip(distinct, [number % count + 1 for number in string_numbers(encoded)], strict=True))
@@ -73,8 +73,8 @@ def partitions_of(space: Space, vids: Sequence[Any]) -> Sequence[int] | None:
 
 def _fit_int64(numbers: Sequence[int]) -> bool:
     try:
-        array("q", numbers)
-    except OverflowError:
+        struct.pack(f"{len(numbers)}q", *numbers)
+    except struct.error:
         return False
     return True
 
