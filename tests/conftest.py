@@ -2,6 +2,8 @@ import socket
 
 import pytest
 
+pytest.register_assert_rewrite("support.variants")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def no_downloads(tmp_path_factory):

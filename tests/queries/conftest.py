@@ -5,8 +5,6 @@ import pytest
 
 from support.random_graph import RandomGraph, seeds
 
-pytest.register_assert_rewrite("support.variants")
-
 
 @pytest.fixture(scope="session", params=seeds(4))
 def seed(request):

@@ -4,6 +4,7 @@ from ngqlite.plan.expressions import Expr
 from ngqlite.plan.graph import Load, Reach, Subgraph, TextSearch
 from ngqlite.plan.operators import (
     Aggregate,
+    ColumnRead,
     Filter,
     Limit,
     Number,
@@ -54,7 +55,10 @@ def is_in_memory(node: Operator) -> bool:
 
 def is_ordered(node: Operator) -> bool:
     """Whether an ORDER BY or a search has put its rows in an order, which the operators above should keep."""
-    return any(isinstance(each, Sort | TextSearch) for each in chain_of(node))
+    return any(
+        is_ordered(each.query) if isinstance(each, ColumnRead) else isinstance(each, Sort | TextSearch)
+        for each in chain_of(node)
+    )
 
 
 def needs_transaction(plan: Operator) -> bool:

@@ -37,6 +37,8 @@ def read_columns(plan: Operator, space: Space | None, planning: Planning) -> Ope
         return plan
     if not (forced or _may_be_heavy(plan)) or not is_installed():
         return plan
+    if not forced and planning.estimator.of(plan).cost < _LEAST_COST:
+        return plan
     return _Offers(space, planning, forced).within(plan)
 
 
