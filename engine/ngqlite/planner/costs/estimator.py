@@ -160,7 +160,9 @@ class Estimator:
         if not node.is_probe:
             rows = source.rows * sum(fanouts)
             reached = self._reached(step, near.distinct * sum(fanouts))
-            return source.then(rows, descents + rows * NEXT_ROW, {step.far: reached})
+            # Each `near` now comes once for each of its edges, as if it had been reached over them.
+            left = near if near.chosen else near._replace(came_by=near.came_by + step.reversed().adjacencies)
+            return source.then(rows, descents + rows * NEXT_ROW, {step.near: left, step.far: reached})
         targets = max(source.spread(step.far).domain, self._reached(step, 1).domain)
         return source.then(source.rows * min(max(sum(fanouts) / targets, _LEAST_PROBE_SHARE), 1), descents)
 

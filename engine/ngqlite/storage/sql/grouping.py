@@ -31,7 +31,9 @@ def grouped(statement: Statement, branches: Sequence[Select], node: Aggregate) -
         group_by.append(rows.column_of(key))
         columns[column] = stored_term(select(group_by[-1]), key.sure_type)
     for column, call in node.aggregates:
-        term = aggregate_term(call, rows.column_of)
+        # SQLite counts all rows of a table without reading them.
+        counts_all = call.name == "count" and not call.distinct and rows.never_lack(call.argument)
+        term = aggregate_term(call.replace(argument=None) if counts_all else call, rows.column_of)
         columns[column] = Term(tuple(map(select, term.sql)), term.decode)
 
     sql = f"SELECT {'' if node.aggregates else 'DISTINCT '}{', '.join(selected)} FROM ({rows.text()})"
@@ -49,6 +51,9 @@ class _Rows:
 
     def column_of(self, expr: Expr) -> str:
         return self._named([branch.value(expr).sql for branch in self._branches])
+
+    def never_lack(self, expr: Expr | None) -> bool:
+        return expr is None or all(branch.is_never_null(expr) for branch in self._branches)
 
     def part_of(self, key: Expr) -> str | None:
         if not isinstance(key, Column) or not all(key in branch.parts for branch in self._branches):

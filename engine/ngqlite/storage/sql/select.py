@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ngqlite.catalog.model import Schema, Space
 from ngqlite.plan.conditions import conjuncts
 from ngqlite.plan.expressions import Constant, Expr, Field
-from ngqlite.plan.fields import Column, EdgeProperty, EdgeVariable, HasTag, OfEdge, TagProperty
+from ngqlite.plan.fields import Column, EdgeField, EdgeProperty, EdgeVariable, HasTag, OfEdge, TagProperty
 from ngqlite.plan.graph import Adjacency, Expand, Scan, ScanEdges
 from ngqlite.plan.operators import Filter, Limit, Operator, Read, Sort, Subquery, chain_of
 from ngqlite.storage.file.layout import alive, column_name, reverse_index_name, table_name
@@ -80,6 +80,7 @@ class Select(Scalars):
         self._tags: dict[tuple[Column, int], _TagTable] = {}
         self._edges: dict[EdgeVariable, EdgeTable] = {}
         self._scanned: set[str] = set()
+        self._own_vids: set[Column] = set()
         self._tail = ""
         for node in operators:
             match node:
@@ -112,6 +113,10 @@ class Select(Scalars):
                 return Term((self._has_tag(field),), bool)
         assert isinstance(field, OfEdge)
         return edge_term(field, self._edges[field.edge])
+
+    def is_never_null(self, expr: Expr) -> bool:
+        is_rank = isinstance(expr, EdgeField) and expr.name == "rank" and expr.only is None and expr.edge in self._edges
+        return is_rank or expr in self._own_vids
 
     def field(self, field: Field) -> str:
         term = self.term(field)
@@ -153,6 +158,7 @@ class Select(Scalars):
 
     def _bind(self, column: Column, location: _Location) -> None:
         self._columns[column] = Term((location.vid,))
+        self._own_vids.add(column)
         self.parts[column] = location.part
 
     def _located(self, column: Column, location: _Location) -> list[str]:
