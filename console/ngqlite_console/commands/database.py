@@ -69,19 +69,32 @@ def schema(console: Console, argument: str) -> None:
     if wanted and not chosen:
         nearest = suggestion(wanted, [name for _, name in listed])
         raise Error(f"`{session.space}' has no tag or edge type `{wanted}'.{nearest}")
-    indexes = {kind: session.execute(f"SHOW {kind} INDEXES").rows for kind in ("tag", "edge")}
+    indexes = _indexes(session)
     rows = [
         (
             kind,
             name,
             _count(session, kind, name),
             ", ".join(f"{row[0]} {row[1]}" for row in session.execute(f"DESCRIBE {kind} {quote_name(name)}")),
-            ", ".join(f"{index}({', '.join(fields)})" for index, owner, fields in indexes[kind] if owner == name),
+            ", ".join(text for owner, text in indexes if owner == name),
         )
         for kind, name in chosen
     ]
     elapsed_us = microseconds_since(started)
     console.printer.result(Result(["Kind", "Name", "Count", "Properties", "Indexes"], rows, elapsed_us), elapsed_us)
+
+
+def _indexes(session: Session) -> list[tuple[str, str]]:
+    """The tag or edge type of each index, and its description."""
+    ordinary = [row for kind in ("TAG", "EDGE") for row in session.execute(f"SHOW {kind} INDEXES")]
+    found = [(owner, f"{index}({', '.join(fields)})") for index, owner, fields in ordinary]
+    try:
+        found += [(row[2], f"{row[0]}(full text: {row[3]})") for row in session.execute("SHOW FULLTEXT INDEXES")]
+    except CancelledError:
+        raise
+    except Error:
+        pass  # A cluster may have no text service.
+    return found
 
 
 def _count(session: Session, kind: str, name: str) -> int | None:
