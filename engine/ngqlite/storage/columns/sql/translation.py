@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import takewhile
 
 from ngqlite.plan import graph, operators
 from ngqlite.plan.conditions import conjuncts
@@ -201,4 +202,15 @@ def unfolded_operator(node: Operator) -> Iterator[Operator]:
     # These two only repeat the Sort above the read.
     if isinstance(query, operators.Limit) and isinstance(query.input, operators.Sort):
         query = query.input.input
-    yield from unfolded(query)
+    yield from _edges_first(list(unfolded(query)))
+
+
+def _edges_first(chain: list[Operator]) -> list[Operator]:
+    """Scans the edges of a first step in place of their vertices, whose table may then turn out to be needless."""
+    scan, *rest = chain or [None]
+    filters = list(takewhile(lambda node: isinstance(node, operators.Filter), rest))
+    match scan, rest[len(filters) :]:
+        case graph.Scan(source, vid, tags), [graph.Expand(step=step), *later] if step.near == vid:
+            edges = graph.ScanEdges(source, step)
+            return [edges, operators.Filter(edges, HasTag(vid, tags)), *filters, *later]
+    return chain
