@@ -33,6 +33,9 @@ TRANSLATED = [
     "MATCH (a)-[:x]-(b), (c) WHERE id(a) == $v AND id(c) == $w AND id(b) != id(c) RETURN id(a), count(*)",
     "GO FROM $v, $w OVER x, y BIDIRECT WHERE x.i > 0 OR $$.p.i < 2 YIELD dst(edge) AS d, id($^) AS s",
     "LOOKUP ON p WHERE p.i > 0 YIELD p.s AS s, id(vertex) AS v | GROUP BY $-.s YIELD $-.s, max($-.v)",
+    'MATCH (a:p)-[e:x]->(b) WHERE a.p.s =~ "[aé].*" AND any(n IN [1, 2] WHERE n != e.i) RETURN id(b), count(*)',
+    "MATCH (a:p) WHERE a.p.d IS NOT NULL RETURN a.p.d.year AS y, toString(a.p.b) AS b, max(a.p.d + 1), count(*)",
+    "MATCH ()-[e:x]->() RETURN toString(e.f) AS s, CASE e.i WHEN 1 THEN 0.5 END AS k, count(*)",
     *(
         f"MATCH (a)-[:{types}*{lengths}]{arrow}(b) RETURN {items}"
         for types, arrow in [("x", "-"), ("x|y", "->")]
@@ -54,6 +57,9 @@ DOUBTFUL = [
     "MATCH ()-[e:x]->() RETURN src(e), sum(e.f), avg(e.f / 1e30)",
     "MATCH ()-[e:x]->() RETURN e.f / e.i AS k, e.i % e.f AS r, -e.f AS m ORDER BY k, r, m",
     "MATCH ()-[e:x]->()-[f:x]-() WHERE e.f <= f.f AND e.f != f.i RETURN count(*)",
+    "MATCH ()-[e:x]->() RETURN sqrt(e.f) AS r, substr(e.s, 1, 1) AS s, toInteger(e.f) AS i, count(*)",
+    "MATCH ()-[e:x]->() RETURN CASE WHEN e.i > 1 THEN 1 ELSE 1.0 END AS k, count(*)",
+    "MATCH ()-[e:x]->() RETURN coalesce(e.f, sqrt(-1.0)) AS k, e.i * sqrt(-1.0) AS m, count(*)",
     'MATCH (a:p) WHERE a.p.s > "\\303" RETURN count(*)',
     "GO FROM $v, $w OVER x, y YIELD x.i AS i, $$.q.s AS s | YIELD $-.i, $-.s, count(*)",
 ]

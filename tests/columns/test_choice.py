@@ -52,7 +52,7 @@ def test_lost_time_adds_up_until_a_write_would_outdate_the_copy(engines, monkeyp
 
     batches = Connection.batches
     monkeypatch.setattr(Connection, "batches", slow_batches)
-    for name, value in [("_pace", lambda: 1), ("_START", 0), ("_TABLE", 2)]:
+    for name, value in [("_pace", lambda: 1), ("_START", 0), ("_TABLE", 2), ("_TRUST", 1)]:
         monkeypatch.setattr(ledger, name, value)
     for clock in ("perf_counter", "thread_time"):
         monkeypatch.setattr(columns, clock, lambda: seconds)

@@ -4,7 +4,7 @@ The ordinary plan starts. If it has given no row by the time that the column eng
 answered, it is given up. An engine that has won goes alone for a while, each time for longer.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from itertools import chain
 from time import perf_counter, thread_time
@@ -16,6 +16,7 @@ from ngqlite.executor.run import Batch, Pipeline, Run
 from ngqlite.plan.expressions import Expr
 from ngqlite.plan.operators import ColumnRead
 from ngqlite.plan.properties import is_ordered
+from ngqlite.result import Row
 from ngqlite.storage.columns.ledger import Debts, Ledger, query_seconds
 from ngqlite.storage.columns.needs import Declined, Mistranslated
 from ngqlite.storage.columns.reading import PreparedColumnRead
@@ -48,8 +49,9 @@ class _Race:
         self._table_rows = dict(node.table_rows)
         self._meter = builder.meter(node)
         self._report("rows")
-        self._constants: dict[Expr, Compiled] = {}
+        self._compiled: dict[Expr, Compiled] = {}
         self._winner, self._runs_alone, self._next_runs_alone = _Engine.ROWS, 0, 1
+        self._lost = 0.0
 
     def batches(self, run: Run, rows: Batch) -> Iterator[Batch]:
         if not rows:
@@ -59,7 +61,8 @@ class _Race:
         debts = Ledger.of(run.connection.database).debts(
             run.connection, self._read.general.needs, self._table_rows, _memory(run)
         )
-        if self._runs_alone and not (debts and self._winner is _Engine.COLUMNS):
+        # There is no need to lose the time first, if the last run has shown that it would be lost.
+        if self._runs_alone and (self._winner is _Engine.ROWS or sum(debts.values()) <= self._lost):
             self._runs_alone -= 1
             return self._on_columns(run, rows) if self._winner is _Engine.COLUMNS else iter(self._by_rows(run, rows))
         return self._raced(run, rows, debts)
@@ -86,7 +89,7 @@ class _Race:
         finally:
             run.session.alarm = None
         if batches is None:
-            run.room = room
+            run.room, self._lost = room, owed
             self._won(_Engine.COLUMNS)
             yield from self._on_columns(run, rows)
             return
@@ -100,20 +103,21 @@ class _Race:
             seconds, work = seconds + perf_counter() - started, work + thread_time() - started_working
         if seconds > expected:
             self._won(_Engine.COLUMNS)
-            lost = min(seconds - expected, work)
-            Ledger.of(run.connection.database).pay(run.connection, self._read.general.needs, debts, lost)
+            self._lost = min(seconds - expected, work)
+            Ledger.of(run.connection.database).pay(run.connection, self._read.general.needs, debts, self._lost)
         else:
             self._winner, self._runs_alone = _Engine.ROWS, 0
 
     def _on_columns(self, run: Run, rows: Batch) -> Iterator[Batch]:
-        def value_of(expr: Expr) -> Value:
-            if expr not in self._constants:
-                self._constants[expr] = compile_expression(expr)
-            return self._constants[expr]((), run)
+        def evaluator(expr: Expr) -> Callable[[Row], Value]:
+            if expr not in self._compiled:
+                self._compiled[expr] = compile_expression(expr, expr.fields)
+            compute = self._compiled[expr]
+            return lambda row: compute(row, run)
 
         node, query = self._node, self._read.general
         seeds = picker(node.input.fields, query.seeds)(rows)
-        batches = self._read.batches(run.connection, seeds, value_of, run.now, _memory(run))
+        batches = self._read.batches(run.connection, seeds, evaluator, run.now, _memory(run))
         try:
             first = next(batches, None)
         except Declined as reason:

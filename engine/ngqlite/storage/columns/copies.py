@@ -168,13 +168,18 @@ class Copies:
         return self._dictionaries[need.space.id]
 
     def _encoded(self, table: str, columns: Sequence[str], dictionary: str, watch: Watch) -> str:
+        codes = ", ".join(f"of_{column}.code AS {column}" for column in columns)
+        joins = " ".join(f"JOIN {dictionary} AS of_{column} ON of_{column}.vid = t.{column}" for column in columns)
+        encoded = f"SELECT t.* REPLACE ({codes}) FROM {table} AS t {joins} ORDER BY t.rowid"
+        if "vid" not in columns:  # The ends of edges are mostly known from their tags.
+            name = self._created(encoded, watch)
+            if self.engine.execute(f"SELECT (SELECT count(*) FROM {name}) = count(*) FROM {table}", watch)[0][0]:
+                return name
         vids = " UNION ALL ".join(f"SELECT {column} AS vid FROM {table}" for column in columns)
         unknown = f"SELECT DISTINCT vid FROM ({vids}) ANTI JOIN {dictionary} USING (vid)"
         code = f"(SELECT count(*) FROM {dictionary}) + row_number() OVER ()"
         self.engine.execute(f"INSERT INTO {dictionary} SELECT {code}, vid FROM ({unknown})", watch)
-        codes = ", ".join(f"of_{column}.code AS {column}" for column in columns)
-        joins = " ".join(f"JOIN {dictionary} AS of_{column} ON of_{column}.vid = t.{column}" for column in columns)
-        return self._created(f"SELECT t.* REPLACE ({codes}) FROM {table} AS t {joins} ORDER BY t.rowid", watch)
+        return self._created(encoded, watch)
 
     def _make_room(self, budget: int) -> None:
         """Gives up the copies that have gone unused for longest."""

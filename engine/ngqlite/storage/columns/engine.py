@@ -1,8 +1,9 @@
 """One in-memory DuckDB: shut off from files and the network, held to a memory limit, and possible to interrupt."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from inspect import Parameter, Signature
 from threading import Event, Lock, Thread
 from typing import Any, TypeVar
 from weakref import WeakSet
@@ -76,6 +77,8 @@ class Engine:
         self._table_bytes = 0
         self._allowances: list[int] = []
         self._limit: int | None = None
+        self._functions: set[str] = set()
+        self._calls: dict[int, Callable[..., Any]] = {}
         _engines.add(self)
 
     def close(self) -> None:
@@ -87,7 +90,7 @@ class Engine:
 
     def batches(
         self, sql: str, arguments: Mapping[str, Any], watch: Watch, frame: Frame | None = None
-    ) -> Iterator[list[tuple[Any, ...]]]:
+    ) -> Generator[list[tuple[Any, ...]], None, None]:
         """The rows of a query, in lists that are never empty."""
         with self._cursor(frame) as cursor:
             rows = _watched(lambda: cursor.execute(sql, arguments).fetchmany(_BATCH_SIZE), cursor, watch)
@@ -96,6 +99,26 @@ class Engine:
                 rows = _watched(lambda: cursor.fetchmany(_BATCH_SIZE), cursor, watch)
         if rows:
             yield rows
+
+    @contextmanager
+    def calling(self, name: str, takes: Sequence[Type], gives: Type, call: Callable[..., Any]) -> Iterator[int]:
+        """Within the block, the SQL function `name` runs `call` if its first argument is the number that this gives."""
+        calls, number = self._calls, id(call)
+        with self._lock, _declining():
+            if name not in self._functions:
+                self._duckdb.create_function(
+                    name,
+                    _with_arity(lambda number, *values: calls[number](*values), len(takes) + 1),
+                    ["BIGINT", *(SQL_TYPES[kind] for kind in takes)],
+                    SQL_TYPES[gives],
+                    null_handling="special",
+                )
+                self._functions.add(name)
+        try:
+            calls[number] = call
+            yield number
+        finally:
+            calls.pop(number, None)
 
     def drop(self, *tables: str) -> None:
         with self._cursor() as cursor:
@@ -130,15 +153,26 @@ class Engine:
 
     @contextmanager
     def _cursor(self, frame: Frame | None = None) -> Iterator[Any]:
-        try:
-            with closing(self._duckdb.cursor()) as cursor:
-                if frame is not None:
-                    cursor.register("frame", frame.arrays)
-                yield cursor
-        except _FAULTS_OF_SQL as error:
-            raise Mistranslated(str(error)) from error
-        except (duckdb.Error, UnicodeError, MemoryError) as error:
-            raise Declined(str(error)) from error
+        with _declining(), closing(self._duckdb.cursor()) as cursor:
+            if frame is not None:
+                cursor.register("frame", frame.arrays)
+            yield cursor
+
+
+@contextmanager
+def _declining() -> Iterator[None]:
+    try:
+        yield
+    except _FAULTS_OF_SQL as error:
+        raise Mistranslated(str(error)) from error
+    except (duckdb.Error, UnicodeError, MemoryError) as error:
+        raise Declined(str(error)) from error
+
+
+def _with_arity(function: Any, arity: int) -> Any:
+    """DuckDB counts the parameters in its signature."""
+    function.__signature__ = Signature([Parameter(f"v{place}", Parameter.POSITIONAL_ONLY) for place in range(arity)])
+    return function
 
 
 def _watched(work: Callable[[], T], cursor: Any, watch: Watch) -> T:

@@ -21,11 +21,13 @@ if TYPE_CHECKING:
     from ngqlite.storage.columns.copies import Copies
 
 # Prices in seconds, on a machine whose `_pace` is 1. They are a little too high, since an error that way costs less.
-_START = 0.4
+_START = 0.35
 _TABLE = 0.015
-_INTEGER, _FLOAT, _TEXT, _STRING_VID, _TEXT_BYTE = 0.25e-6, 0.45e-6, 0.65e-6, 1.1e-6, 4e-9
+_INTEGER, _FLOAT, _TEXT, _STRING_VID, _TEXT_BYTE = 0.25e-6, 0.45e-6, 0.65e-6, 0.85e-6, 4e-9
 _QUERY, _QUERY_TABLE, _QUERY_ROW = 1e-3, 0.5e-3, 6e-9
-_REFERENCE_SUM = 85e-6
+_REFERENCE_SUM = 100e-6
+# Time that earlier reads have lost counts this many times for a table that has not been seen to change.
+_TRUST = 3
 
 # The id that starting DuckDB has among the tables. No schema has it.
 _ENGINE = -1
@@ -42,7 +44,7 @@ def is_installed() -> bool:
 def _pace() -> float:
     """How many times slower this machine is than the one that the prices were measured on."""
     times = []
-    for _ in range(3):
+    for _ in range(7):
         started = perf_counter()
         sum(range(5000))
         times.append(perf_counter() - started)
@@ -63,6 +65,7 @@ class Ledger:
         self._starting = Lock()
         # For each table, the stamp of its rows, and the time that reads have lost for want of a copy of those.
         self._paid: dict[int, tuple[Hashable, float]] = {}
+        self._first_stamps: dict[int, Hashable] = {}
         self._widths: dict[tuple[int, str], float] = {}
 
     @classmethod
@@ -99,9 +102,14 @@ class Ledger:
     def pay(self, reader: Reader, needs: Sequence[Need], debts: Debts, seconds: float) -> None:
         """Each table gets its share of the time that a read has lost."""
         stamps = {_ENGINE: _ENGINE, **{need.schema.id: reader.table_stamp(need.schema) for need in needs}}
-        if (total := sum(debts.values())) < inf:
+        weights = {table: _TRUST if self._is_steady(table, stamps[table]) else 1 for table in debts}
+        if (total := sum(debt / weights[table] for table, debt in debts.items())) < inf:
             for table, debt in debts.items():
                 self._paid[table] = stamps[table], self._credit(table, stamps[table]) + seconds * debt / total
+
+    def _is_steady(self, table: int, stamp: Hashable | None) -> bool:
+        """Whether the table has had the same rows for as long as heavy reads have wanted it."""
+        return table != _ENGINE and stamp is not None and self._first_stamps.setdefault(table, stamp) == stamp
 
     def spend(self, needs: Sequence[Need]) -> None:
         for need in needs:

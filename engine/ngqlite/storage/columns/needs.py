@@ -3,19 +3,30 @@
 from typing import NamedTuple
 
 from ngqlite.catalog.model import Schema, Space
+from ngqlite.storage.file.codec import Convert, decoder, encoder
 from ngqlite.storage.file.layout import column_name
-from ngqlite.values import Type
+from ngqlite.values import PropertyType, Type
 
 # DuckDB can do next to nothing in fewer bytes.
 LEAST_MEMORY = 2**23
 VID_COLUMNS = frozenset({"vid", "src", "dst"})
+_MOMENTS = (Type.DATE, Type.TIME, Type.DATETIME)
 # How DuckDB holds the stored form of each type that is copied.
 SQL_TYPES = {
-    **dict.fromkeys((Type.INT, Type.DATE, Type.TIME, Type.DATETIME), "BIGINT"),
+    **dict.fromkeys((Type.INT, *_MOMENTS), "BIGINT"),
     Type.BOOL: "BOOLEAN",
     Type.FLOAT: "DOUBLE",
     Type.STRING: "VARCHAR",
 }
+
+
+def encoder_of(kind: Type) -> Convert | None:
+    """From a value or NULL to what DuckDB holds; None if they are the same."""
+    return encoder(PropertyType(kind.name.lower())) if kind in _MOMENTS else None
+
+
+def decoder_of(kind: Type) -> Convert | None:
+    return decoder(PropertyType(kind.name.lower())) if kind in _MOMENTS else None
 
 
 class Declined(Exception):

@@ -1,6 +1,7 @@
 """Runs a piece of plan on the copies that match a session's snapshot."""
 
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
 from time import perf_counter
 from typing import Any
 
@@ -9,10 +10,13 @@ from ngqlite.plan.expressions import Expr
 from ngqlite.plan.operators import Operator
 from ngqlite.result import Row
 from ngqlite.storage.columns.ledger import Ledger
+from ngqlite.storage.columns.needs import encoder_of
 from ngqlite.storage.columns.sql.query import ColumnQuery
-from ngqlite.storage.file.codec import encoder
 from ngqlite.storage.transactions.reader import Reader
-from ngqlite.values import EMPTY, PropertyType, Type, Value
+from ngqlite.values import EMPTY, Type, Value
+
+# Makes a function of an expression. It takes a row of the expression's `fields`.
+Evaluator = Callable[[Expr], Callable[[Row], Value]]
 
 
 class PreparedColumnRead:
@@ -26,7 +30,7 @@ class PreparedColumnRead:
         self._special: tuple[object, ColumnQuery] = None, self.general
 
     def batches(
-        self, reader: Reader, seeds: list[Row], value_of: Callable[[Expr], Value], now: int, memory: int
+        self, reader: Reader, seeds: list[Row], evaluator: Evaluator, now: int, memory: int
     ) -> Iterator[list[Row]]:
         """`seeds` are rows of `general.seeds`. The copies and the work on them take `memory` bytes at most.
 
@@ -35,16 +39,23 @@ class PreparedColumnRead:
         ledger = Ledger.of(reader.database)
         ledger.spend(self.general.needs)
         copies = ledger.copies()
-        with copies.snapshot(reader, self.general.needs, memory) as snapshot, copies.engine.allowing(memory):
+        with ExitStack() as held:
+            snapshot = held.enter_context(copies.snapshot(reader, self.general.needs, memory))
+            held.enter_context(copies.engine.allowing(memory))
             if self._special[0] != snapshot.identity:
                 self._special = snapshot.identity, ColumnQuery(self._space, self._plan, self._keeps_order, snapshot)
             started, query = perf_counter(), self._special[1]
             arguments: dict[str, Any] = {"now": now} if "now" in query.names else {}
             for (expr, encode), name in query.arguments.items():
-                arguments[name] = value_of(expr) if encode is None else encode(value_of(expr))
+                value = evaluator(expr)(())
+                arguments[name] = value if encode is None else encode(value)
+            for callback, name in query.callbacks.items():
+                call = callback.on_stored_values(evaluator(callback.expr))
+                calling = copies.engine.calling(callback.function, callback.takes, callback.gives, call)
+                arguments[name] = held.enter_context(calling)
             frame = _frame(query, seeds) if query.is_fed else None
             sql = query.fed_with(frame.query) if frame else query.sql
-            batches = copies.engine.batches(sql, arguments, reader.watch, frame)
+            batches = held.enter_context(closing(copies.engine.batches(sql, arguments, reader.watch, frame)))
             rows = next(batches, None)
             self.seconds = perf_counter() - started
             while rows:
@@ -59,6 +70,6 @@ def _frame(query: ColumnQuery, seeds: list[Row]) -> Any:
     frame.add("position", Type.INT, range(len(seeds)))
     for place, kind in enumerate(query.seeds.values()):
         values = [None if row[place] is EMPTY else row[place] for row in seeds]
-        encode = None if kind is Type.INT else encoder(PropertyType(kind.name.lower()))
+        encode = encoder_of(kind)
         frame.add(f"s{place}", kind, values if encode is None else list(map(encode, values)))
     return frame

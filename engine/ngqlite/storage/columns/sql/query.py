@@ -6,12 +6,12 @@ from ngqlite.catalog.model import Space
 from ngqlite.plan.expressions import Expr, Field
 from ngqlite.plan.fields import Column, key_column
 from ngqlite.plan.operators import Aggregate, Layout, Operator, Sort, chain_of
-from ngqlite.storage.columns.needs import SQL_TYPES
+from ngqlite.storage.columns.needs import SQL_TYPES, decoder_of
 from ngqlite.storage.columns.sql.statement import AnyTables, Slot, Statement, Tables
 from ngqlite.storage.columns.sql.translation import Rows, unfolded, unfolded_operator
 from ngqlite.storage.sql.reading import batch_decoder
 from ngqlite.storage.sql.scalars import Untranslatable, require
-from ngqlite.storage.sql.terms import Term, stored_term
+from ngqlite.storage.sql.terms import Term
 from ngqlite.values import Type
 
 # The number of the row that was fed.
@@ -52,11 +52,13 @@ class ColumnQuery:
             self.sql += f" LIMIT {rows.argument(plan.count, _as_limit)}"
 
         self.decode = batch_decoder(terms)
-        self.needs = statement.needs
+        # Tags come first, so that the VIDs of the edges are in the dictionary by the time that those are copied.
+        self.needs = tuple(sorted(statement.needs, key=lambda need: need.schema.kind != "tag"))
         require(self.needs)
         # DuckDB refuses an argument that the text does not name.
         self.names = set(re.findall(r"\$(\w+)", self.sql))
         self.arguments = {key: name for key, name in statement.arguments.items() if name in self.names}
+        self.callbacks = {callback: name for callback, name in statement.callbacks.items() if name in self.names}
 
     def fed_with(self, seeds: str) -> str:
         """The text, after that of a query for the table `fed`."""
@@ -104,7 +106,7 @@ def _any_seed(field: Field) -> Slot:
 def _term(rows: Rows, field: Field) -> Term:
     slot = rows.slot(field)
     require(slot.is_exact)
-    return slot.term or stored_term(rows.value_of(slot), slot.type)
+    return slot.term or Term((rows.value_of(slot),), decoder_of(slot.type))
 
 
 def _sort_key(rows: Rows, key: Expr, descending: bool) -> str:

@@ -9,12 +9,12 @@ from string import ascii_lowercase, ascii_uppercase
 from ngqlite.plan import expressions as x
 from ngqlite.plan.expressions import ARITHMETIC, COMPARISONS, Expr, Field
 from ngqlite.plan.fields import Column, OfEdge, TagProperty, new_column
-from ngqlite.plan.operators import Subquery
-from ngqlite.storage.columns.needs import SQL_TYPES
+from ngqlite.plan.operators import Subquery, has_subquery
+from ngqlite.storage.columns.needs import SQL_TYPES, encoder_of
+from ngqlite.storage.columns.sql.callbacks import Callback, likely_type
 from ngqlite.storage.columns.sql.statement import Slot, Statement
-from ngqlite.storage.file.codec import encoder
 from ngqlite.storage.sql.scalars import NUMBERS, Encode, Scalar, Scalars, Untranslatable, is_small, require
-from ngqlite.values import PropertyType, Type
+from ngqlite.values import Type
 from ngqlite.values.comparison import EPSILON
 from ngqlite_grammar.record import map_children
 
@@ -44,23 +44,40 @@ class ColumnScalars(Scalars):
 
     def test(self, expr: Expr) -> str:
         """SQL that is true exactly where the condition is."""
-        require(is_small(expr) and not expr.is_volatile)
-        while isinstance(expr, x.Tolerant):
-            expr = expr.condition
-        return self.condition(self.typed(expr))
+        require(not expr.is_volatile)
+        try:
+            require(is_small(expr))
+            return self.condition(self.typed(expr.condition if isinstance(expr, x.Tolerant) else expr))
+        except Untranslatable:
+            return self._in_python(expr, Type.BOOL).sql
 
     def computed(self, expr: Expr) -> Slot:
-        require(is_small(expr) and not expr.is_volatile)
-        expr = self.typed(expr)
+        require(not expr.is_volatile)
         if isinstance(expr, Field):
             return self.slot(expr)
-        sql, kind = self.value(expr)
-        return Slot(kind, sql, is_exact=not expr.may_be_empty)
+        try:
+            require(is_small(expr))
+            typed = self.typed(expr)
+            sql, kind = self.value(typed)
+            return Slot(kind, sql, is_exact=not typed.may_be_empty)
+        except Untranslatable:
+            sql, kind = self._in_python(expr)
+            return Slot(kind, sql)
+
+    def _in_python(self, expr: Expr, gives: Type | None = None) -> Scalar:
+        slots = {field: self.slot(field) for field in expr.fields}
+        require(slots and not has_subquery(expr) and all(slot.is_exact for slot in slots.values()))
+        types = {field: slot.type for field, slot in slots.items()}
+        callback = Callback(expr, tuple(types.values()), gives or likely_type(expr, types))
+        require(callback.gives in SQL_TYPES)
+        name = self.statement.callbacks.setdefault(callback, f"f{len(self.statement.callbacks)}")
+        return Scalar(f"{callback.function}(${name}, {', '.join(map(self.value_of, slots.values()))})", callback.gives)
 
     def typed(self, expr: Expr, is_compared: bool = False) -> Expr:
         """`expr` with all that is known here of its fields, and a column in place of each part that could fail."""
         if expr.is_constant or isinstance(expr, Subquery):
             return expr
+        require(not isinstance(expr, x.Loop))
         if isinstance(expr, Field):
             return self._typed_field(expr)
         is_operator = isinstance(expr, x.Binary)
@@ -147,7 +164,7 @@ class ColumnScalars(Scalars):
         return super().value(expr)
 
     def constant(self, expr: Expr, kind: Type) -> str:
-        return f"CAST({self.argument(expr, _ENCODERS.get(kind))} AS {SQL_TYPES[kind]})"
+        return f"CAST({self.argument(expr, encoder_of(kind))} AS {SQL_TYPES[kind]})"
 
     def call(self, expr: x.Call) -> str:
         if expr.name == "coalesce":
@@ -188,6 +205,3 @@ def _compared_floats(operator: str, left: str, right: str) -> str:
     is_odd = f"NOT (abs(CAST({left} AS DOUBLE)) < {2**53} AND abs(CAST({right} AS DOUBLE)) < {2**53})"
     side = f"CASE WHEN {is_odd} THEN error('An odd number.') WHEN abs({gap}) < {EPSILON:e} THEN 0 ELSE {gap} END"
     return f"({side} {operator} 0)"
-
-
-_ENCODERS = {kind: encoder(PropertyType(kind.name.lower())) for kind in (Type.DATE, Type.TIME, Type.DATETIME)}

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from ngqlite.catalog.model import Schema, Space
 from ngqlite.plan.expressions import Expr
 from ngqlite.storage.columns.needs import Need
+from ngqlite.storage.columns.sql.callbacks import Callback
 from ngqlite.storage.file.layout import alive, column_name, table_name
 from ngqlite.storage.sql.scalars import Encode
 from ngqlite.storage.sql.terms import Term
@@ -60,6 +61,7 @@ class Statement:
         self.tables = tables
         self.has_codes = space.vid_type.value_type is Type.STRING
         self.arguments: dict[tuple[Expr, Encode | None], str] = {}
+        self.callbacks: dict[Callback, str] = {}
         self._columns: dict[Schema, set[str]] = {}
         self._aliases = count(1)
 
