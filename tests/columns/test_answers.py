@@ -45,6 +45,7 @@ TRANSLATED = [
             ("0..3", "id(a), id(b), count(*)"),
         ]
     ),
+    "MATCH r = (a)-[:x|y*1..4]-(b) RETURN id(a), id(b), min(length(r))",
     "MATCH (a)-[:x*1.. {i: 1}]->(b) RETURN DISTINCT id(a), id(b)",
 ]
 # On some values these give a bad null, or what only Python computes exactly. Then the column engine must decline.

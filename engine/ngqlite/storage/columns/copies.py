@@ -131,7 +131,7 @@ class Copies:
         new = need._replace(columns=need.columns - old.columns) if old else need
         coded = sorted(name for name in new.columns & VID_COLUMNS if new.type_of(name) is Type.STRING)
         with self.engine.allowing(memory):
-            dictionary = self._dictionary(need, watch) if coded else old and old.dictionary
+            dictionary = self._dictionary(need, watch) if coded else old.dictionary if old else None
             parts = [self._filled(frames, watch) for frames in frames_of(reader, new)]
             if dictionary and coded:
                 parts[-1] = self._encoded(parts[-1], coded, dictionary, watch)

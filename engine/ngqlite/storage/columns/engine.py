@@ -22,6 +22,7 @@ _SETTINGS = {
     "enable_external_access": "false",
     "autoinstall_known_extensions": "false",
     "autoload_known_extensions": "false",
+    "disabled_optimizers": "'projection_pullup'",  # so that no join is moved out of its SELECT
     "python_enable_replacements": "false",
 }
 _FAULTS_OF_SQL = (
@@ -86,7 +87,7 @@ class Engine:
 
     def execute(self, sql: str, watch: Watch, frame: Frame | None = None) -> list[tuple[Any, ...]]:
         with self._cursor(frame) as cursor:
-            return _watched(lambda: cursor.execute(sql).fetchall(), cursor, watch)
+            return list(_watched(lambda: cursor.execute(sql).fetchall(), cursor, watch))
 
     def batches(
         self, sql: str, arguments: Mapping[str, Any], watch: Watch, frame: Frame | None = None

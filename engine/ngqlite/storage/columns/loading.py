@@ -31,7 +31,8 @@ def _integers(reader: Reader, need: Need, names: Sequence[str]) -> Iterator[Fram
     """As one long text for each column, which spares making an object of each number."""
     table, key = table_name(need.schema), primary_key(need.schema)
     size, order = _FRAME_VALUES // len(names), ", ".join(key)
-    rest, last = table, {}
+    rest = table
+    last: dict[str, Any] = {}
     while True:
         chunk = f"(SELECT {', '.join(names)} FROM {rest} ORDER BY {order} LIMIT {size})"
         count, *texts = _row(reader, f"SELECT count(*), {', '.join(map(_joined, names))} FROM {chunk}", last)

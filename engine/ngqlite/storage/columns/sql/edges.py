@@ -68,7 +68,7 @@ class Edges:
         schema = adjacency.schema
         if isinstance(field, EdgeProperty):
             prop = schema.by_name.get(field.name)
-            return prop and self._statement.column(schema, column_name(prop))
+            return self._statement.column(schema, column_name(prop)) if prop else None
         match field.name:
             case "rank":
                 return self._statement.column(schema, "rank")

@@ -1,7 +1,7 @@
 """Variable lengths: one named table for each number of steps, each of which joins the one before it to the edges.
 
-`edges` names a table of `near`, `far` and `edge`, and `starts` one of distinct `start`s. The last table that each
-function names has pairs of a `start` and a `vid`.
+`edges` is a table of `near`, `far` and `edge`, and `starts` one of distinct `start`s. The result has pairs of a `start`
+and a `vid`, and the `steps` between them.
 """
 
 from ngqlite.plan.graph import ExpandPaths, Reach
@@ -14,26 +14,33 @@ _MAX_STEPS = 10
 def path_tables(node: Reach | ExpandPaths, name: str, starts: str, edges: str) -> list[str]:
     """The definitions of `name` and of the tables that it reads."""
     tables = [f"{name}_0 AS MATERIALIZED (SELECT start, start AS vid FROM {starts})"]
-    if isinstance(node, Reach):
-        require(node.shortest <= 1)
-    is_unbounded = node.longest is None
     has_false_cycles = node.shortest == 1 and node.neighbors.step.is_undirected
-    if isinstance(node, Reach) and is_unbounded and not has_false_cycles:
-        first = f"SELECT start, far AS vid FROM {name}_0 JOIN {edges} ON vid = near"
-        first = first if node.shortest else f"FROM {name}_0"
-        return [*tables, f"{name} AS ({first} UNION SELECT start, far FROM {name} JOIN {edges} ON vid = near)"]
-    require(node.longest is not None and node.longest <= _MAX_STEPS)
-    assert node.longest is not None
+    require(isinstance(node, ExpandPaths) or node.shortest <= 1)
+    if node.longest is None:
+        require(isinstance(node, Reach) and not node.length and not has_false_cycles)
+        step = "SELECT start, far AS vid FROM {} JOIN {} ON vid = near".format
+        first = step(f"{name}_0", edges) if node.shortest else f"FROM {name}_0"
+        return [*tables, f"{name} AS ({first} UNION {step(name, edges)})"]
+
+    require(node.shortest <= node.longest <= _MAX_STEPS)
     level = _trails if isinstance(node, ExpandPaths) else _walks_away if has_false_cycles else _walks
     for length in range(1, node.longest + 1):
         joined = f"{name}_{length - 1} JOIN {edges} ON vid = near"
         tables.append(f"{name}_{length} AS MATERIALIZED ({level(joined, length, node.longest)})")
-    ends = [f"SELECT start, vid FROM {name}_{length}" for length in range(node.shortest, node.longest + 1)]
+    ends = _levels(name, "start, vid", node.shortest, node.longest)
     if isinstance(node, ExpandPaths):
-        return [*tables, f"{name} AS (FROM ({' UNION ALL '.join(ends)}))"]
+        return [*tables, f"{name} AS (FROM ({ends}))"]
     if has_false_cycles:
-        ends += _on_cycles(name, edges, node.longest)
-    return [*tables, f"{name} AS (SELECT DISTINCT start, vid FROM ({' UNION ALL '.join(ends)}))"]
+        tables.append(f"{name}_half AS (FROM ({_levels(name, '*', 1, (node.longest + 1) // 2)}))")
+        ends += f" UNION ALL {_cycles(name, edges, node.longest)}"
+    return [*tables, f"{name} AS (SELECT start, vid, min(steps) AS steps FROM ({ends}) GROUP BY start, vid)"]
+
+
+def _levels(name: str, columns: str, first: int, last: int) -> str:
+    lengths = range(first, last + 1)
+    return " UNION ALL ".join(
+        f"SELECT {columns}, CAST({each} AS BIGINT) AS steps FROM {name}_{each}" for each in lengths
+    )
 
 
 def _trails(joined: str, length: int, longest: int) -> str:
@@ -59,11 +66,9 @@ def _walks_away(joined: str, length: int, longest: int) -> str:
     return f"SELECT start, far AS vid, {first_edges} FROM {joined} WHERE far != start GROUP BY start, far"
 
 
-def _on_cycles(name: str, edges: str, longest: int) -> list[str]:
-    """The starts that a path returns to: by a loop, or where two walks meet that left by different edges."""
-    halves = [f"SELECT *, {length} AS steps FROM {name}_{length}" for length in range(1, (longest + 1) // 2 + 1)]
-    meet = f"min(low) != max(high) AND min(steps) <= {longest // 2}"
-    return [
-        f"SELECT start, start FROM {name}_0 JOIN {edges} ON start = near WHERE near = far",
-        f"SELECT start, start FROM ({' UNION ALL '.join(halves)}) GROUP BY start, vid HAVING {meet}",
-    ]
+def _cycles(name: str, edges: str, longest: int) -> str:
+    """The paths that return to their start: a loop, or two walks that left by different edges and meet."""
+    loops = f"SELECT start, start, 1 FROM {name}_0 JOIN {edges} ON start = near WHERE near = far"
+    pairs = f"{name}_half AS a JOIN {name}_half AS b USING (start, vid)"
+    steps = "a.steps + b.steps"
+    return f"{loops} UNION ALL SELECT start, start, {steps} FROM {pairs} WHERE a.low != b.high AND {steps} <= {longest}"

@@ -149,12 +149,11 @@ class Select(ColumnScalars):
     def exported(self, sql: str, alias: str) -> str:
         return f"{alias}.{self._columns.setdefault(sql, f'v{len(self._columns)}')}"
 
-    def read_from(self, inner: "Select", anchors: frozenset[Anchor], table: Text | None = None) -> str:
-        """Joins the rows of another SELECT, which are those of `table` if it has a name. Returns their alias."""
+    def read_from(self, inner: "Select", anchors: frozenset[Anchor], name: str | None = None) -> None:
+        """Joins the rows of another SELECT. With a `name`, they are a table that is defined elsewhere."""
         alias = self.statement.alias()
-        self.tables.append(lambda: f"{table() if table else f'({inner.text()})'} AS {alias}")
+        self.tables.append(lambda: f"{name or f'({inner.text()})'} AS {alias}")
         self.sources.append((anchors, partial(inner.export, alias=alias)))
-        return alias
 
     def text(self, columns: Sequence[str] = ()) -> str:
         """With the columns that were exported, unless others are given."""

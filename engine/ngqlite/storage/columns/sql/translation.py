@@ -1,6 +1,7 @@
 """Goes up a chain of operators. Each either adds to the SELECT so far, or starts a new one around it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import takewhile
 
@@ -39,6 +40,10 @@ class Rows(Select):
                 pass
             case graph.Scan():
                 self.scan(node.vid, node.tags)
+            case graph.Expand(is_probe=True) if len(self.tables) > 1:
+                # DuckDB knows nothing of hubs, and might start a cycle where the most rows are. So it is closed
+                # where the planner has chosen to, in a SELECT of its own.
+                return self._around(node.input.bound).then(node)
             case graph.ScanEdges() | graph.Expand():
                 self._follow(node.step, node.input.bound)
             case operators.Filter():
@@ -85,7 +90,8 @@ class Rows(Select):
     def _edges_differ(self, condition: Expr) -> str | None:
         match condition:
             case Logical("OR", (Binary("!=", EdgeField(first), EdgeField(second)), *_)):
-                if condition == edges_differ(first, second) and first in self.edges and second in self.edges:
+                with suppress(Untranslatable):  # An edge from the rows that are fed has no such number.
+                    require(condition == edges_differ(first, second))
                     return f"{self.field(identity_of(first))} != {self.field(identity_of(second))}"
         return None
 
@@ -111,7 +117,7 @@ class Rows(Select):
     def _around(self, anchors: frozenset[Anchor], name: str | None = None) -> "Rows":
         """A new SELECT of these rows. With a `name`, they are a table that is defined already."""
         outer = Rows(self.statement, self.position)
-        outer.read_from(self, anchors | {self.position} if self.position else anchors, name and (lambda: name) or None)
+        outer.read_from(self, anchors | {self.position} if self.position else anchors, name)
         return outer
 
     def _kept(self, anchors: frozenset[Anchor]) -> tuple["Rows", str]:
@@ -126,7 +132,7 @@ class Rows(Select):
         given = node.input.bound | {node.number}
         outer, name = self._kept(given)
         fed = Rows(self.statement)
-        fed.read_from(self, given, lambda: name)
+        fed.read_from(self, given, name)
         right, alias = fed.after(node.right), self.statement.alias()
         condition = f"{outer.field(node.number)} = {right.export(node.number, alias).value}"
         outer.left_joins.append(lambda: f"({right.text()}) AS {alias} ON {condition}")
@@ -142,7 +148,7 @@ class Rows(Select):
         groups = self._around(frozenset(columns.values()))
 
         def given(expr: Expr | None) -> Slot | None:
-            return expr and groups.slot(columns[expr])
+            return None if expr is None else groups.slot(columns[expr])
 
         results: dict[Field, Slot] = {column: groups.slot(columns[key]) for column, key in node.keys}
         require(all(slot.is_exact and slot.term is None for slot in results.values()))
@@ -177,6 +183,8 @@ class Rows(Select):
         outer.conditions.append(f"{outer.field(start)} = {name}.start")
         origins = edges.slot(step.far).origins if node.shortest else ()
         outer.slots[node.end] = self.statement.vid_slot(f"{name}.vid", *origins)
+        if isinstance(node, graph.Reach) and node.length:
+            outer.slots[node.length] = Slot(Type.INT, f"{name}.steps")
         return outer
 
     def _known_key(self, vid: Column) -> str:
@@ -207,10 +215,9 @@ def unfolded_operator(node: Operator) -> Iterator[Operator]:
 
 def _edges_first(chain: list[Operator]) -> list[Operator]:
     """Scans the edges of a first step in place of their vertices, whose table may then turn out to be needless."""
-    scan, *rest = chain or [None]
-    filters = list(takewhile(lambda node: isinstance(node, operators.Filter), rest))
-    match scan, rest[len(filters) :]:
-        case graph.Scan(source, vid, tags), [graph.Expand(step=step), *later] if step.near == vid:
+    filters = list(takewhile(lambda node: isinstance(node, operators.Filter), chain[1:]))
+    match chain[:1], chain[1 + len(filters) :]:
+        case [graph.Scan(source, vid, tags)], [graph.Expand(step=step), *later] if step.near == vid:
             edges = graph.ScanEdges(source, step)
             return [edges, operators.Filter(edges, HasTag(vid, tags)), *filters, *later]
     return chain
