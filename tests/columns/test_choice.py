@@ -1,5 +1,8 @@
 """Which engine runs. The prices are set so that no test depends on the speed of the machine."""
 
+from itertools import count
+
+import duckdb
 import pytest
 
 from ngqlite.executor import columns
@@ -38,6 +41,18 @@ def test_a_transaction_outlives_a_change_of_engines(engines, monkeypatch):
         rows, used = profiled(engines.automatic, HEAVY)
     assert (rows, used) == (engines.rows.execute(HEAVY).rows, ["columns"])
     assert engines.rows.execute("FETCH PROP ON t 7 YIELD t.n").rows == []
+
+
+@pytest.mark.parametrize("checks", [5, 9])
+def test_a_search_that_was_given_up_starts_afresh_if_duckdb_declines(engines, monkeypatch, checks):
+    query = "MATCH (a:t)-[:e*1..4]->(b) RETURN id(a), count(DISTINCT b) ORDER BY id(a)"
+    clock = count()
+    monkeypatch.setattr(duckdb, "__version__", "1.4.0")
+    monkeypatch.setattr(ledger, "_pace", lambda: 1e-9)
+    monkeypatch.setattr(columns, "perf_counter", lambda: next(clock) // (3 * checks))
+    rows, used = profiled(engines.automatic, query)
+    assert used == ["rows (DuckDB 1.4.0 is installed, but version 2 is needed.)"]
+    assert rows == [(vid, 20) for vid in range(200)]
 
 
 @pytest.mark.parametrize("writes", [False, True])

@@ -73,7 +73,8 @@ class _Race:
 
     def _raced(self, run: Run, rows: Batch, debts: Debts) -> Iterator[Batch]:
         expected, owed = self._read.seconds or query_seconds(self._table_rows), sum(debts.values())
-        started, started_working, room = perf_counter(), thread_time(), run.room
+        started, started_working = perf_counter(), thread_time()
+        room, memo = run.room, dict(run.memo)
 
         def alarm() -> None:
             # Prices are in the processor's time, which a busy machine does not stretch.
@@ -89,7 +90,8 @@ class _Race:
         finally:
             run.session.alarm = None
         if batches is None:
-            run.room, self._lost = room, owed
+            # What the plan has noted may be half done, and it starts over if the column engine declines.
+            run.room, run.memo, self._lost = room, memo, owed
             self._won(_Engine.COLUMNS)
             yield from self._on_columns(run, rows)
             return

@@ -72,8 +72,12 @@ class Engine:
     """Any number of threads may use it. A failure of DuckDB's is raised as `Declined`."""
 
     def __init__(self) -> None:
-        self._duckdb = duckdb.connect(config={"async_threads": 0})
-        self._duckdb.execute("; ".join(f"SET GLOBAL {name} = {value}" for name, value in _SETTINGS.items()))
+        # Another program may have installed it, and other versions compute other things.
+        if not duckdb.__version__.startswith("2."):
+            raise Declined(f"DuckDB {duckdb.__version__} is installed, but version 2 is needed.")
+        with _declining():
+            self._duckdb = duckdb.connect(config={"async_threads": 0})
+            self._duckdb.execute("; ".join(f"SET GLOBAL {name} = {value}" for name, value in _SETTINGS.items()))
         self._lock = Lock()
         self._table_bytes = 0
         self._allowances: list[int] = []

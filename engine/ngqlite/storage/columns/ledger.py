@@ -62,7 +62,7 @@ class Ledger:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._copies: Copies | None = None
-        self._starting = Lock()
+        self._starting, self._cannot_start = Lock(), False
         # For each table, the stamp of its rows, and the time that reads have lost for want of a copy of those.
         self._paid: dict[int, tuple[Hashable, float]] = {}
         self._first_stamps: dict[int, Hashable] = {}
@@ -78,14 +78,16 @@ class Ledger:
             if self._copies is None:
                 try:
                     from ngqlite.storage.columns.copies import Copies
-                except ImportError as error:
+
+                    self._copies = Copies()
+                except (ImportError, Declined) as error:
+                    self._cannot_start = True
                     raise Declined(str(error)) from error
-                self._copies = Copies()
                 self._store.close_hooks.append(self._copies.engine.close)
         return self._copies
 
     def debts(self, reader: Reader, needs: Sequence[Need], rows: Mapping[int, float], memory: int) -> Debts:
-        """`rows` has about the size of each table. The debt has no end if the copies would not fit."""
+        """`rows` has about the size of each table. The debt has no end if there can be no such copies."""
         debts = {} if self._copies else {_ENGINE: _pace() * _START - self._credit(_ENGINE, _ENGINE)}
         size = 0.0
         for need in needs:
@@ -95,7 +97,7 @@ class Ledger:
                 price = _TABLE + rows[table] * sum(_price(need, *column) for column in widths.items())
                 debts[table] = _pace() * price - self._credit(table, reader.table_stamp(need.schema))
                 size += rows[table] * sum(8 + width for width in widths.values())
-        if memory < 2 * max(size, LEAST_MEMORY):
+        if self._cannot_start or memory < 2 * max(size, LEAST_MEMORY):
             return {_ENGINE: inf}
         return {table: debt for table, debt in debts.items() if debt > 0}
 
