@@ -13,7 +13,7 @@ from benchmarks.workloads import Arguments
 T = TypeVar("T")
 
 # A peer's run that takes this many times as long as the fastest peer's cannot decide a ratio, and is not repeated.
-HOPELESS = 3
+_HOPELESS = 1.5
 
 
 class Entrant(NamedTuple):
@@ -67,7 +67,7 @@ def engine_medians(tasks: Mapping[str, Callable[[], float]], repeats: int) -> di
     """As `medians`, for a task of each engine. A peer that is hopeless in the first round takes no further part."""
     times = {name: [task()] for name, task in tasks.items()}
     best = min(taken[0] for name, taken in times.items() if name != Ngqlite.name)
-    contenders = [name for name, taken in times.items() if name == Ngqlite.name or taken[0] < HOPELESS * best]
+    contenders = [name for name, taken in times.items() if name == Ngqlite.name or taken[0] < _HOPELESS * best]
     for number in range(1, repeats):
         for name in _rotated(contenders, number):
             times[name].append(tasks[name]())

@@ -59,8 +59,9 @@ def measure_completion(bench: Bench) -> Iterator[Finding]:
         return
     with ngqlite.connect() as session:
         session.execute("CREATE SPACE bench(vid_type = INT64); USE bench")
-        for number in range(_FEWEST_TAGS if bench.answers_only else _TAGS):
-            session.execute(f"CREATE TAG tag{number}(name string, age int)")
+        with session.transaction():
+            for number in range(_FEWEST_TAGS if bench.answers_only else _TAGS):
+                session.execute(f"CREATE TAG tag{number}(name string, age int)")
         tasks = {typed: partial(_complete, session, typed) for typed in _PLACES}
         slowest = max(medians(tasks, 1 if bench.answers_only else _REPEATS).values())
     yield Figure(_COMPLETION, duration(slowest))

@@ -1,7 +1,6 @@
 """Times data frames on their way out, beside the query, and on their way in, beside the same rows as CSV."""
 
 from collections.abc import Iterator
-from functools import partial
 from importlib.util import find_spec
 from statistics import median
 from time import perf_counter
@@ -12,7 +11,6 @@ from benchmarks.engines import Ngqlite
 from benchmarks.graph import LIKES
 from benchmarks.processes import Failure
 from benchmarks.report import Figure, Finding, duration
-from benchmarks.timing import medians
 
 _WORK = "`to_pandas()`"
 _LOADING = "`load()` from pandas"
@@ -59,6 +57,5 @@ def measure_load(bench: Bench) -> Iterator[Finding]:
 
     with bench.new_file() as path:
         frame.to_csv(file := path.with_suffix(".csv"), index=False)
-        seconds = medians({"frame": partial(load, frame), "file": partial(load, file)}, bench.repeats)
-    measured = f"{duration(seconds['frame'])}, and {duration(seconds['file'])} from CSV"
+        measured = f"{duration(load(frame))}, and {duration(load(file))} from CSV"
     yield Figure(f"{_LOADING} of {len(frame):,} edges, with `create`", measured)

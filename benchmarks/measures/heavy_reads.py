@@ -15,13 +15,15 @@ from benchmarks.bench import Bench
 from benchmarks.engines import Engine, Idiom, Ladybug, Ngqlite, Rows
 from benchmarks.processes import run
 from benchmarks.report import Comparison, Finding, Section
-from benchmarks.timing import HOPELESS, require_same
+from benchmarks.timing import require_same
 from benchmarks.workloads import HEAVY_READS, Arguments, Workload
 
 _FEWEST_RUNS, _MOST_RUNS = 3, 10
 _SECONDS_FOR_EACH = 0.5
 # Below this, a run is too cheap to be worth saving.
 _CHEAP_SECONDS = 0.1
+# A peer whose cold run is this far behind the other's will not catch up when it is warm.
+_HOPELESS = 3
 
 
 @dataclass
@@ -56,10 +58,10 @@ class _Trial:
         if not isinstance(self.engine, Ngqlite) and (quickest := min(self.times)) > _CHEAP_SECONDS:
             of_this_peer = min(min(each.times) for each in trials if each.engine is self.engine)
             of_all_peers = min(min(each.times) for each in trials if not isinstance(each.engine, Ngqlite))
-            if quickest > min(of_this_peer, HOPELESS * of_all_peers):
+            if quickest > min(of_this_peer, _HOPELESS * of_all_peers):
                 return False
-        # The first run may be spent on warming up, which must not use up the time for the others.
-        return len(self.times) < _FEWEST_RUNS or sum(self.times[1:]) < _SECONDS_FOR_EACH
+        # One run may be spent on filling a cache, which must not use up the time for the others.
+        return len(self.times) < _FEWEST_RUNS or sum(self.times) - max(self.times) < _SECONDS_FOR_EACH
 
 
 def measure(bench: Bench) -> Iterator[Finding]:
