@@ -93,6 +93,13 @@ def test_floats_are_added_without_rounding(engines):
     assert engines.on_columns("MATCH (v:t) RETURN sum(v.t.f), avg(v.t.f)") == [(0.1 + 0.2, (0.1 + 0.2) / 4)]
 
 
+def test_columns_that_build_on_each_other_do_not_multiply_the_sql(engines):
+    engines.rows.execute("CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t(); INSERT VERTEX t() VALUES 1:()")
+    engines.use("s")
+    clauses = "WITH CASE WHEN n > 0 THEN n ELSE n END AS n " * 40
+    assert engines.on_columns(f"MATCH (v:t) WITH id(v) AS n {clauses} RETURN sum(n)") == [(1,)]
+
+
 def test_an_earlier_order_is_kept(engines):
     engines.rows.execute("CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t(); CREATE EDGE e()")
     engines.rows.execute("INSERT VERTEX t() VALUES 1:(), 2:(), 3:(); INSERT EDGE e() VALUES 1->7:(), 2->9:(), 3->8:()")

@@ -22,6 +22,7 @@ SWITCHES = {
     "without the cache": {"cached": False},
     "with made-up statistics": {"statistics_seed": 1},
     "with other made-up statistics": {"statistics_seed": 2},
+    "on columns, with made-up statistics": {"disabled_rules": ["choose_engine"], "statistics_seed": 3},
     **{f"without {rule}": {"disabled_rules": [rule]} for rule in RULE_NAMES},
 }
 

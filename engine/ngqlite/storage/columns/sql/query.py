@@ -85,7 +85,7 @@ class ColumnQuery:
 def translatable_length(space: Space, chain: list[Operator]) -> int:
     """How many operators after the first of `chain` could be part of one query. A Sort would be its last."""
     statement = Statement(space, _ANY_TABLES)
-    rows = Rows(statement)
+    rows, chain = Rows(statement), chain[:_MAX_OPERATORS]
     rows.sources.append((chain[0].bound, _any_seed))
     for length, node in enumerate(chain[1:]):
         if isinstance(node, Sort):

@@ -58,11 +58,11 @@ class ColumnScalars(Scalars):
         try:
             require(is_small(expr))
             typed = self.typed(expr)
-            sql, kind = self.value(typed)
-            return Slot(kind, sql, is_exact=not typed.may_be_empty)
+            (sql, kind), is_exact = self.value(typed), not typed.may_be_empty
         except Untranslatable:
-            sql, kind = self._in_python(expr)
-            return Slot(kind, sql)
+            (sql, kind), is_exact = self._in_python(expr), True
+        require(len(sql) < _MAX_TEXT)
+        return Slot(kind, sql, is_exact=is_exact)
 
     def _in_python(self, expr: Expr, gives: Type | None = None) -> Scalar:
         slots = {field: self.slot(field) for field in expr.fields}
