@@ -66,10 +66,24 @@ def build_read(node: Read, builder: Builder) -> Pipeline:
                 else:
                     yield [fronts[row[0]] + row[1:] for row in rows]
 
+    def look_up(run: Run, feed: Batch) -> Iterator[Batch]:
+        """A seed gives one row at most, so one that comes many times is read once."""
+        for batch in source(run, feed):
+            seeds = seeds_of(batch)
+            distinct = list(dict.fromkeys(seeds))
+            rows = [row for rows in fetch(run, distinct) for row in rows]
+            found = {distinct[row[0]]: row[1:] for row in rows} if len(distinct) > 1 else dict(zip(distinct, rows))  # noqa: B905 (there may be no row)
+            if found:
+                yield [
+                    front + found[seed] for front, seed in zip(carried_of(batch), seeds, strict=True) if seed in found
+                ]
+
     if any(isinstance(each, Aggregate) and not each.partial for each in chain_of(node.query)):
         # A group must see all of its rows in one SELECT.
         return lambda run, feed: fetch(run, run.gather(map(seeds_of, source(run, feed))))
-    return read_and_carry if carried else read
+    if not carried:
+        return read
+    return look_up if all(isinstance(each, Start | Filter) for each in chain_of(node.query)) else read_and_carry
 
 
 def vertex_loader(space: Space, tags: Sequence[Schema]) -> Callable[[Run, Iterable[Value]], dict[Value, Vertex]]:

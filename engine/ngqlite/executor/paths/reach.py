@@ -34,8 +34,8 @@ def build_reach(node: Reach, builder: Builder) -> Pipeline:
         search: _Search = run.memo[neighbors]
         for row in chain.from_iterable(source(run, feed)):
             if row[start] is not None:
-                for vids, length in search.ends(row[start]):
-                    yield map(row.__add__, zip(vids, repeat(length)) if node.length else zip(vids))
+                for found in search.ends(row[start]):
+                    yield map(row.__add__, found)
 
     return lambda run, feed: in_batches(chain.from_iterable(ends(run, feed)), run)
 
@@ -43,23 +43,25 @@ def build_reach(node: Reach, builder: Builder) -> Pipeline:
 class _Search:
     def __init__(self, node: Reach, run: Run, neighbors: NeighborReader, frontier: Pipeline) -> None:
         self._shortest, self._longest = node.shortest, node.longest
+        self._gives_length = node.length is not None
         self._is_undirected = node.neighbors.step.is_undirected
         self._run, self._neighbors, self._frontier = run, neighbors, frontier
         # For each vertex that has been read, the far end of each of its edges.
         self._edges: dict[Value, dict[Hashable, Value]] = {}
         self._is_first = True
-        self._known_ends: dict[Value, list[_Ends]] = {}
+        self._known_ends: dict[Value, Batch] = {}
 
-    def ends(self, start: Value) -> Iterator[_Ends]:
-        """Each end once, the nearest first. A search that has run to its end with few results is remembered."""
+    def ends(self, start: Value) -> Iterator[Batch]:
+        """What is added to a row, for each end, the nearest first. A search with few results is remembered."""
         if start in self._known_ends:
-            yield from self._known_ends[start]
+            yield self._known_ends[start]
             return
-        found = []
-        for ends in self._search(start):
-            found.append(ends)
+        found: Batch = []
+        for vids, length in self._search(start):
+            ends: Batch = list(zip(vids, repeat(length)) if self._gives_length else zip(vids))
+            found += ends
             yield ends
-        if sum(len(vids) for vids, _ in found) * len(self._known_ends) < _MAX_REMEMBERED_ENDS:
+        if len(found) * len(self._known_ends) < _MAX_REMEMBERED_ENDS:
             self._known_ends[start] = found
 
     def _search(self, start: Value) -> Iterator[_Ends]:
