@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-pytest.register_assert_rewrite("support.variants")
+pytest.register_assert_rewrite("support.queries.variants")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from support.engines import Engines
+from support.queries.engines import Engines
 
 
 @pytest.fixture

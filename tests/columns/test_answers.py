@@ -2,8 +2,8 @@
 
 import pytest
 
-from support.engines import profiled
-from support.random_graph import RandomGraph, seeds
+from support.queries.engines import profiled
+from support.queries.random_graph import RandomGraph, seeds
 
 # These must run on columns. `$v` and `$w` are VIDs.
 TRANSLATED = [

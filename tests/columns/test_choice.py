@@ -8,7 +8,7 @@ import pytest
 from ngqlite.executor import columns
 from ngqlite.storage import Connection
 from ngqlite.storage.columns import ledger
-from support.engines import profiled
+from support.queries.engines import profiled
 from support.stored import finish, start_python
 
 HEAVY = "MATCH (a:t)-[:e]->()-[:e]->()-[:e]->(b:t) WHERE a.t.n < b.t.n RETURN count(*)"

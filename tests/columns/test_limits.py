@@ -7,7 +7,7 @@ import threading
 import pytest
 
 import ngqlite
-from support.engines import profiled
+from support.queries.engines import profiled
 from support.stored import finish, start_python, wait_until
 
 ENDLESS = "MATCH (a:t), (b:t), (c:t), (d:t) WHERE (a.t.n * b.t.n + c.t.n * d.t.n) % 7 == 3 RETURN count(*)"

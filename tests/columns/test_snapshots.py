@@ -6,9 +6,9 @@ from contextlib import closing
 
 import pytest
 
-from support.engines import Engines
+from support.queries.engines import Engines
+from support.queries.variants import connect
 from support.stored import run_elsewhere
-from support.variants import connect
 
 TOTAL = "MATCH (a:t)-[:e]->(b:t) RETURN count(*), sum(b.t.n)"
 

@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from support.random_graph import RandomGraph, seeds
+from support.queries.random_graph import RandomGraph, seeds
 
 
 @pytest.fixture(scope="session", params=seeds(4))
@@ -13,7 +13,7 @@ def seed(request):
 
 @pytest.fixture(scope="session")
 def variants(seed, tmp_path_factory):
-    from support.variants import Variants
+    from support.queries.variants import Variants
 
     with closing(Variants(RandomGraph(seed), tmp_path_factory.mktemp("variants") / "graph.db")) as variants:
         yield variants

@@ -5,8 +5,8 @@ from collections import Counter
 import pytest
 
 import ngqlite
-from support.random_graph import EdgeKey
-from support.random_match import random_query
+from support.queries.random_graph import EdgeKey
+from support.queries.random_match import random_query
 
 ROUNDS = range(3)
 VERTICES = "LOOKUP ON q YIELD id(vertex), q.i"

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from operator import itemgetter
 
-from support.matcher import EdgePattern, NodePattern, Pattern
-from support.random_match import RandomMatch, random_query, sorted_rows
+from support.queries.matcher import EdgePattern, NodePattern, Pattern
+from support.queries.random_match import RandomMatch, random_query, sorted_rows
 
 ROUNDS = range(8)
 

@@ -8,7 +8,7 @@ from support.oracles.claims import ROTATION
 from support.oracles.dataset import Dataset
 from support.oracles.judge import Judge
 from support.oracles.replay import Case, script
-from support.random_graph import seeds
+from support.queries.random_graph import seeds
 
 
 @pytest.mark.parametrize("graph_seed", seeds(2))

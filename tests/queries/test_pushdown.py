@@ -7,7 +7,7 @@ import random
 
 import pytest
 
-from support.random_graph import EDGE_TYPES, TAGS, VALUES, listed, literal
+from support.queries.random_graph import EDGE_TYPES, TAGS, VALUES, listed, literal
 
 COMPARISONS = ["==", "==", "!=", "<", "<=", ">", ">="]
 

@@ -6,8 +6,8 @@ from itertools import pairwise, product
 import networkx as nx
 
 from ngqlite import Special
-from support.random_graph import listed, literal
-from support.variants import plain
+from support.queries.random_graph import listed, literal
+from support.queries.variants import plain
 
 ROUNDS = range(6)
 DIRECTIONS = {"out": "", "in": "REVERSELY", "both": "BIDIRECT"}

@@ -2,7 +2,7 @@
 
 import random
 
-from support.random_graph import INT_VIDS, STRING_VIDS, literal
+from support.queries.random_graph import INT_VIDS, STRING_VIDS, literal
 
 _INTS = [0, 0, 1, 1, 2, 3, -1, 10, 2**31, 2**53, 2**53 + 1, -(2**53), 2**63 - 1, 2**63 - 2, -(2**63)]
 _FLOATS = [0.0, -0.0, 0.1, 1.0, 1.000000005, 1.00000002, 2.0, -2.5, 2.0**53, 2.0**63, -(2.0**63), 1e308, 1e-300]

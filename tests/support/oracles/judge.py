@@ -13,7 +13,7 @@ from typing import NamedTuple
 import ngqlite
 from ngqlite.values import ValueSet
 from support.oracles.claims import Claim
-from support.variants import AS_WRITTEN, AS_WRITTEN_AND_CACHED, SPACES, SWITCHES, connect
+from support.queries.variants import AS_WRITTEN, AS_WRITTEN_AND_CACHED, SPACES, SWITCHES, connect
 
 _CONSTANT = re.compile(r"«(\d+)»")
 USUAL = "usual"

@@ -11,7 +11,7 @@ import ngqlite
 from support.oracles.claims import ROTATION, draw, parameters
 from support.oracles.dataset import Dataset
 from support.oracles.judge import OTHER_VARIANTS, USUAL, Judge, as_ngql, building_statements, comparable, space_of
-from support.variants import SWITCHES
+from support.queries.variants import SWITCHES
 
 SHOWN_ROWS = 6
 TURNS_WITH_LITERALS, TURNS_WITH_PARAMETERS = 2, 24
@@ -62,7 +62,7 @@ def script(case, disagreement):
     lines = [f"# {signature(case, disagreement)}", f"# {case.oracle.__doc__}"]
     lines.append(f"# Again: PYTHONPATH=tests python -m support.oracles {again}")
     if variant in SWITCHES:
-        lines.append(f"# It shows in the session support.variants.connect(path, **SWITCHES[{variant!r}])")
+        lines.append(f"# It shows in the session support.queries.variants.connect(path, **SWITCHES[{variant!r}])")
     lines += [f"{each};" for each in building_statements(dataset, statements, space_of(variant))]
     for query in disagreement.queries:
         lines += [f":param {name} => {as_ngql(value)}" for name, value in query.parameters.items()]

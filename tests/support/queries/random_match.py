@@ -4,8 +4,8 @@ import operator
 from collections import Counter
 from itertools import count, islice
 
-from support.matcher import EdgePattern, NodePattern, Pattern, match
-from support.random_graph import literal
+from support.queries.matcher import EdgePattern, NodePattern, Pattern, match
+from support.queries.random_graph import literal
 
 COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, ">=": operator.ge}
 HOPS = [None] * 8 + [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2), (1, 3)]

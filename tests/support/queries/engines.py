@@ -1,6 +1,6 @@
 """Sessions on one file that differ in which engine reads for them."""
 
-from support.variants import connect
+from support.queries.variants import connect
 
 
 def profiled(session, query, params=None):

@@ -5,7 +5,7 @@ A row maps each variable to a VID, an `EdgeKey`, a tuple of them, or a path, whi
 
 from typing import NamedTuple
 
-from support.random_graph import literal
+from support.queries.random_graph import literal
 
 ARROWS = {"out": ("-", "->"), "in": ("<-", "-"), "both": ("-", "-")}
 

@@ -9,7 +9,7 @@ import ngqlite
 from ngqlite.embedded import connect_embedded
 from ngqlite.planner.costs.statistics import Degrees, Statistics
 from ngqlite.planner.rules import RULE_NAMES
-from support.random_graph import EdgeKey
+from support.queries.random_graph import EdgeKey
 
 SPACES = {"usual": (100, True), "one_partition": (1, True), "no_indexes": (100, False)}
 
