@@ -123,3 +123,8 @@ def test_any_argument_of_the_api(session, findings, tmp_path, monkeypatch):
             with findings.trying(f"{name} = {odd!a}"):
                 call(odd)
     assert not findings.report(), findings.report()
+
+
+def test_a_literal_with_a_lone_surrogate_has_a_length_and_an_order(session):
+    rows = session.execute('UNWIND ["\ud800", "a"] AS s RETURN s, length(s) ORDER BY s').rows
+    assert rows == [("a", 1), ("\ud800", 3)]

@@ -61,7 +61,10 @@ def checked_int(number: int) -> Value:
 
 def to_bytes(text: str) -> bytes:
     """The bytes that NebulaGraph holds for a string. They need not be valid UTF-8."""
-    return text.encode("utf-8", "surrogateescape")
+    try:
+        return text.encode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:  # a literal with a lone surrogate that stands for no byte
+        return text.encode("utf-8", "surrogatepass")
 
 
 def from_bytes(data: bytes) -> str:
