@@ -65,7 +65,8 @@ class Graph:
         return copy.deepcopy(self).transaction(random, number).replace("COMMIT", "ROLLBACK")
 
     def compact(self, random, number):
-        return random.choice(["SUBMIT JOB COMPACT", "REBUILD FULLTEXT INDEX"])
+        """The USE keeps the console from printing the job's table, so that it reports each step in one line."""
+        return f"{random.choice(['SUBMIT JOB COMPACT', 'REBUILD FULLTEXT INDEX'])}; USE s"
 
     def alter(self, random, number):
         dropped = "".join(f", DROP ({name})" for name in self.defaults_of_u)
