@@ -68,6 +68,68 @@ def test_no_operator_gives_many_more_rows_than_the_graph_has(session, query, ans
     assert max(step.rows for step in steps) <= 2 * PEOPLE
 
 
+@pytest.mark.parametrize(
+    "query",
+    [
+        "UNWIND $names AS name MATCH (a:p)-[:k]->(b) WHERE a.p.name == name",
+        "UNWIND $rows AS row OPTIONAL MATCH (a:p{name: row.name})-[:k]->(b)",
+        'UNWIND $numbers AS i WITH CASE WHEN i < 0 THEN "" ELSE "N" END + toString(i) AS name MATCH (:p{name: name})',
+        "UNWIND $numbers AS i MATCH (a:p) WHERE a.p.n == i + 1",
+    ],
+)
+def test_a_few_values_from_earlier_rows_are_looked_up_in_an_index(indexed, query):
+    names = [f"N{n}" for n in range(40)]
+    params = {"names": names, "rows": [{"name": name} for name in names], "numbers": list(range(40))}
+    rows, steps = profiled(indexed, f"{query} RETURN count(*)", params)
+    assert rows == [(40,)]
+    assert max(step.rows for step in steps) == 40
+
+
+@pytest.fixture(scope="module")
+def indexed():
+    with ngqlite.connect() as session:
+        session.execute(
+            "CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG p(name string, n int); CREATE EDGE k();"
+            "CREATE TAG INDEX by_name ON p(name(9)); CREATE TAG INDEX by_n ON p(n)"
+        )
+        session.execute_many(
+            "INSERT VERTEX p VALUES $v:($name, $v)", ["v", "name"], [(n, f"N{n}") for n in range(3000)]
+        )
+        session.execute_many("INSERT EDGE k VALUES $a -> $b:()", ["a", "b"], [(n, n // 2) for n in range(3000)])
+        yield session
+
+
+def test_the_sql_does_not_grow_with_tags_times_edge_types():
+    with ngqlite.connect() as session:
+        session.execute("CREATE SPACE s(vid_type = INT64); USE s")
+        with session.transaction():
+            for n in range(40):
+                session.execute(f"CREATE TAG t{n}(x int); CREATE EDGE e{n}()")
+                session.execute(f"INSERT VERTEX t{n} VALUES {n}:({n}); INSERT EDGE e{n} VALUES 0 -> {n}:()")
+        for query in (
+            "MATCH (a)-->(b) WHERE id(a) == 0 RETURN sum(properties(b).x)",
+            "GO FROM 0 OVER * YIELD properties($$).x AS x | YIELD sum($-.x)",
+        ):
+            rows, steps = profiled(session, query)
+            assert rows == [(sum(range(40)),)]
+            assert sum(detail.count(" AS ") for detail in details(steps)) < 40 * 10
+
+
+def test_the_time_limit_holds_while_a_long_pattern_is_planned(indexed, plans_made):
+    indexed.timeout = 0.001
+    try:
+        with pytest.raises(ngqlite.LimitError):
+            indexed.execute(f"MATCH (a:p){'-[:k]->(:p)' * 30} RETURN count(*)")
+    finally:
+        indexed.timeout = None
+    assert plans_made == []
+
+
+def test_an_estimate_for_hundreds_of_keys_does_not_overflow(indexed):
+    keys = ", ".join(f"a.p.n + {n} >= 0" for n in range(120))
+    assert indexed.execute(f"MATCH (a:p) RETURN DISTINCT {keys}").rows == [(True,) * 120]
+
+
 def test_a_pattern_starts_at_its_rare_end_without_any_index(session):
     query = 'MATCH (a:p)-[:likes]->(b:p)-[:lives]->(t:town) WHERE a.p.n >= 0 AND t.town.name == "T5" RETURN id(a)'
     rows, steps = profiled(session, query)

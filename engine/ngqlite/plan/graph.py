@@ -39,9 +39,14 @@ class Step(Record):
     far: Column
     mirrored: bool = False
 
+    @derived
+    def both_ways(self) -> frozenset[Adjacency]:
+        """The adjacencies whose type is followed in both directions."""
+        return frozenset(self.adjacencies).intersection(adjacency.reversed() for adjacency in self.adjacencies)
+
     @property
     def is_undirected(self) -> bool:
-        return any(adjacency.reversed() in self.adjacencies for adjacency in self.adjacencies)
+        return bool(self.both_ways)
 
     def reversed(self) -> "Step":
         """The same edges, from the other end."""

@@ -11,6 +11,7 @@ from ngqlite.plan.fields import Column, EdgeField, VertexField, WholePath, Whole
 from ngqlite.plan.operators import Layout, Operator, Read, Subquery, chain_of, map_subqueries, reading
 from ngqlite.plan.reads import read_parts
 from ngqlite.plan.writes import Effect
+from ngqlite.storage.sql.support import has_room_for
 
 
 def lay_out(node: Operator, needed: Layout = ()) -> Operator:
@@ -80,7 +81,9 @@ def _can_fetch(node: Operator, properties: list[VertexField]) -> bool:
     """Whether it is a read, or passes on every row of a read that could fetch them along the way."""
     while isinstance(node, operators.Project) or (isinstance(node, operators.Sort) and node.count is None):
         node = node.input
-    return isinstance(node, Read) and all(field.vid in node.bound for field in properties)
+    if not isinstance(node, Read):
+        return False
+    return all(field.vid in node.bound for field in properties) and has_room_for(node.query, properties)
 
 
 def _exactly(node: Operator, fields: Layout) -> Operator:

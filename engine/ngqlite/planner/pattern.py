@@ -12,15 +12,16 @@ from ngqlite.plan.operators import Filter, Operator, UnaryOperator
 _MAX_OPERATORS = 160
 
 
-class Leg(NamedTuple):
-    """What joins `step.near` to `step.far`: that one step, or the `paths` of a variable length."""
+class Leg:
+    """What joins `step.near` to `step.far`: that one step, or the `paths` of a variable length.
 
-    step: Step
-    paths: ExpandPaths | None = None
+    A leg equals only itself, which is quick to tell. The search for an order asks that all the time.
+    """
 
-    @property
-    def ends(self) -> tuple[Column, Column]:
-        return self.step.near, self.step.far
+    def __init__(self, step: Step, paths: ExpandPaths | None = None) -> None:
+        self.step = step
+        self.paths = paths
+        self.ends = step.near, step.far
 
     def reversed(self) -> "Leg":
         paths = self.paths and self.paths.replace(neighbors=self.paths.neighbors.reversed())

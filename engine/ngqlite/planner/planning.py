@@ -13,6 +13,8 @@ class Planning:
     def __init__(self, statistics: Statistics, env: Environment, disabled_rules: Collection[str] = ()) -> None:
         self.statistics = statistics
         self.estimator = Estimator(self.statistics, env)
+        # Raises if the request is cancelled or out of time.
+        self.check = env.check
         self._disabled_rules = disabled_rules
 
     def allows(self, rule: str) -> bool:

@@ -11,6 +11,8 @@ NEXT_ROW = 0.12  # SQLite steps to the next row of a table or an index
 DESCENT = 0.6  # SQLite finds a key in a B-tree
 GROUPED_ROW = 0.3  # SQLite groups or sorts a row
 PYTHON_ROW = 0.7  # a row passes through an operator in Python
+# No estimate is larger, so that their products stay finite.
+MOST = 1e30
 
 
 class Spread(NamedTuple):
@@ -22,7 +24,7 @@ class Spread(NamedTuple):
 
     distinct: float
     domain: float = 1.0
-    came_by: tuple[Adjacency, ...] = ()
+    came_by: frozenset[Adjacency] = frozenset()
     chosen: bool = False
 
 
@@ -40,7 +42,7 @@ class Estimate(NamedTuple):
     def then(self, rows: float, cost: float, spreads: Mapping[Anchor, Spread] | None = None) -> "Estimate":
         """The estimate of an operator on top, with its own cost and its own columns."""
         return Estimate(
-            min(rows, 1e30), min(self.cost + cost, 1e30), {**self.spreads, **spreads} if spreads else self.spreads
+            min(rows, MOST), min(self.cost + cost, MOST), {**self.spreads, **spreads} if spreads else self.spreads
         )
 
 

@@ -10,7 +10,16 @@ from ngqlite.plan.expressions import Anchor, Binary, Expr
 from ngqlite.plan.fields import HasTag, VertexField
 from ngqlite.plan.graph import Adjacency, Step
 from ngqlite.plan.operators import Operator, subqueries_in, with_start
-from ngqlite.planner.costs.estimate import DESCENT, GROUPED_ROW, NEXT_ROW, PYTHON_ROW, Estimate, Spread, distinct_among
+from ngqlite.planner.costs.estimate import (
+    DESCENT,
+    GROUPED_ROW,
+    MOST,
+    NEXT_ROW,
+    PYTHON_ROW,
+    Estimate,
+    Spread,
+    distinct_among,
+)
 from ngqlite.planner.costs.indexes import uses_index
 from ngqlite.planner.costs.selectivity import Selectivity
 from ngqlite.planner.costs.statistics import Statistics
@@ -44,7 +53,7 @@ class Estimator:
 
     def groups(self, keys: Sequence[Expr], rows: Estimate) -> float:
         """How many distinct values the keys have together."""
-        possible = prod(self._selectivity.distinct(key, rows) for key in keys)
+        possible = min(prod(float(self._selectivity.distinct(key, rows)) for key in keys), MOST)
         return min(possible, rows.rows) if len(keys) <= 1 else distinct_among(rows.rows, possible)
 
     def _estimate(self, node: Operator) -> Estimate:
@@ -74,7 +83,9 @@ class Estimator:
             case operators.Filter():
                 return self._filter(node, source)
             case operators.Unwind():
-                return source.then(rows * length(node.value), rows * length(node.value) * PYTHON_ROW)
+                items = rows * length(node.value)
+                distinct = length(node.value) if node.value.is_constant else items
+                return source.then(items, items * PYTHON_ROW, {node.column: Spread(distinct, chosen=True)})
             case operators.Seek():
                 keys = len(node.values) + sum(map(length, node.lists))
                 distinct = keys * self.groups([field for expr in node.expressions for field in expr.fields], source)
@@ -82,7 +93,7 @@ class Estimator:
             case operators.Aggregate():
                 groups = self.groups([key for _, key in node.keys], source) if node.keys else 1
                 kept: dict[Anchor, Spread] = {
-                    column: source.spread(key)._replace(came_by=())
+                    column: source.spread(key)._replace(came_by=frozenset())
                     for column, key in node.keys
                     if isinstance(key, Anchor)
                 }
@@ -119,12 +130,14 @@ class Estimator:
         return source.then(rows, rows * PYTHON_ROW)
 
     def _filter(self, node: operators.Filter, source: Estimate) -> Estimate:
-        result, conditions = source, conjuncts(node.condition)
+        result, conditions, by_index = source, conjuncts(node.condition), None
         if isinstance(scan := node.input, graph.Scan | graph.ScanEdges):
-            indexed = [self._selectivity.share(each, source) for each in conditions if uses_index(each, scan)]
-            if indexed:
-                before = self.of(scan.input)
-                result = source._replace(cost=before.cost + (before.rows + source.rows * min(indexed)) * DESCENT)
+            shares = {each: self._selectivity.share(each, source) for each in conditions if uses_index(each, scan)}
+            if shares:
+                # The rows that the index leaves out are neither scanned nor tested.
+                by_index, before = min(shares, key=shares.__getitem__), self.of(scan.input)
+                result = source._replace(cost=before.cost + (before.rows + source.rows * shares[by_index]) * DESCENT)
+                conditions.sort(key=lambda condition: condition is not by_index)
         for condition in conditions:
             share = self._selectivity.share(condition, result)
             spreads = {}
@@ -135,7 +148,8 @@ class Estimator:
                 elif isinstance(condition, Binary) and condition.operator in ("==", "IN") and share < 0.01:
                     spread = spread._replace(chosen=True)
                 spreads[anchor] = spread._replace(distinct=spread.distinct * share)
-            result = result.then(result.rows * share, result.rows * self._price(condition), spreads)
+            cost = 0 if condition is by_index else result.rows * self._price(condition)
+            result = result.then(result.rows * share, cost, spreads)
         return result
 
     def _price(self, condition: Expr) -> float:
@@ -149,7 +163,10 @@ class Estimator:
         return subqueries + (NEXT_ROW / (1 if reads_vertex else 3) if self._is_in_sql[condition] else 2 * PYTHON_ROW)
 
     def _join(self, node: operators.Join, left: Estimate, right: Estimate) -> Estimate:
-        pairs = left.then(left.rows * right.rows, right.cost, right.spreads)
+        # A key has no more values than its own side has rows.
+        spreads = {anchor: left.spread(anchor) for key, _ in node.keys for anchor in key.anchors}
+        spreads |= {anchor: right.spread(anchor) for _, key in node.keys for anchor in key.anchors}
+        pairs = left.then(left.rows * right.rows, right.cost, {**right.spreads, **spreads})
         rows = pairs.rows * min((self._selectivity.share(Binary("==", *key), pairs) for key in node.keys), default=1)
         return pairs.then(rows, (left.rows + 2 * right.rows + rows) * PYTHON_ROW)
 
@@ -161,7 +178,7 @@ class Estimator:
             rows = source.rows * sum(fanouts)
             reached = self._reached(step, near.distinct * sum(fanouts))
             # Each `near` now comes once for each of its edges, as if it had been reached over them.
-            left = near if near.chosen else near._replace(came_by=near.came_by + step.reversed().adjacencies)
+            left = near if near.chosen else near._replace(came_by=near.came_by.union(step.reversed().adjacencies))
             return source.then(rows, descents + rows * NEXT_ROW, {step.near: left, step.far: reached})
         targets = max(source.spread(step.far).domain, self._reached(step, 1).domain)
         return source.then(source.rows * min(max(sum(fanouts) / targets, _LEAST_PROBE_SHARE), 1), descents)
@@ -174,24 +191,26 @@ class Estimator:
 
     def _onward_fanout(self, step: Step) -> float:
         """From a vertex that the same step has reached."""
-        return sum(self._fanout(adjacency, self._reached(step, 1)) for adjacency in step.adjacencies)
+        near = self._reached(step, 1)
+        return sum(self._fanout(adjacency, near) for adjacency in step.adjacencies)
 
     def _reached(self, step: Step, edges: float) -> Spread:
         """The far ends of that many edges."""
         domain = max((self._statistics.degrees(each.reversed()).vertices for each in step.adjacencies), default=1)
-        return Spread(distinct_among(edges, domain), domain, step.adjacencies)
+        return Spread(distinct_among(edges, domain), domain, frozenset(step.adjacencies))
 
     def _search(self, node: graph.PathSearch, source: Estimate) -> Estimate:
         step, rows = node.neighbors.step, source.rows
         first = sum(self._fanout(adjacency, source.spread(node.start)) for adjacency in step.adjacencies)
         longest = _LONG_PATH if node.longest is None else min(node.longest, 2 * _LONG_PATH)
-        by_length = [1.0] + [first * self._onward_fanout(step) ** length for length in range(longest)]
+        onward = self._onward_fanout(step)
+        by_length = [1.0] + [first * onward**length for length in range(longest)]
         edges = min(sum(by_length), sum(self._statistics.rows(adjacency.schema) for adjacency in step.adjacencies) + 1)
         if not isinstance(node, graph.ExpandPaths | graph.Reach):
             return source.then(rows, rows * sqrt(edges) * PYTHON_ROW)
         paths = sum(by_length[min(node.shortest, longest) :])
         ends: dict[Anchor, Spread] = {
-            node.end: self._reached(step, source.spread(node.start).distinct * paths)._replace(came_by=())
+            node.end: self._reached(step, source.spread(node.start).distinct * paths)._replace(came_by=frozenset())
         }
         if isinstance(node, graph.ExpandPaths):
             return source.then(rows * paths, rows * sum(by_length) * 3 * PYTHON_ROW, ends)

@@ -1,7 +1,7 @@
 """Which conditions an index can answer. SQLite chooses the index itself; the planner only has to foresee it."""
 
 from ngqlite.plan.expressions import Binary, Expr, Logical
-from ngqlite.plan.fields import EdgeProperty, TagProperty
+from ngqlite.plan.fields import Column, EdgeProperty, TagProperty
 from ngqlite.plan.graph import Scan, ScanEdges
 from ngqlite.storage.sql.support import can_filter
 
@@ -26,5 +26,11 @@ def uses_index(condition: Expr, scan: Scan | ScanEdges) -> bool:
     if not isinstance(condition, Binary) or condition.operator not in _INDEXABLE:
         return False
     sides = (condition.left, condition.right), (condition.right, condition.left)
-    is_lookup = any(is_indexed(field, scan) and value.anchors <= scan.input.bound for field, value in sides)
+    is_lookup = any(is_indexed(field, scan) and _can_be_sent(value, scan) for field, value in sides)
     return is_lookup and can_filter(condition)
+
+
+def _can_be_sent(value: Expr, scan: Scan | ScanEdges) -> bool:
+    """Of the rows before a scan, SQLite can be given only key columns."""
+    has_only_keys = all(anchor.is_key for anchor in value.anchors if isinstance(anchor, Column))
+    return has_only_keys and value.anchors <= scan.input.bound

@@ -10,7 +10,7 @@ from ngqlite.evaluator.environment import Environment
 from ngqlite.plan.expressions import Binary, Expr, ListOf, Logical, Tolerant, Unary
 from ngqlite.plan.fields import Column, DistinctEdges, EdgeProperty, HasTag, TagProperty
 from ngqlite.plan.operators import has_subquery
-from ngqlite.planner.costs.estimate import Estimate
+from ngqlite.planner.costs.estimate import MOST, Estimate
 from ngqlite.planner.costs.statistics import Statistics
 from ngqlite.values import Value
 
@@ -66,7 +66,7 @@ class Selectivity:
             return min(in_table, rows.spread(expr.vid).distinct) if isinstance(expr, TagProperty) else in_table
         if expr.fields == (expr,):
             return rows.rows
-        return prod(self.distinct(field, rows) for field in expr.fields)
+        return min(prod(float(self.distinct(field, rows)) for field in expr.fields), MOST)
 
     def length(self, items: Expr) -> float:
         if isinstance(items, ListOf):

@@ -49,33 +49,35 @@ def entries(plan: Partial, component: Component) -> Iterator[Entry]:
     for vid in component.vertices:
         if by_vid := sought(plan, vid, vid):
             yield Entry(Kind.VID, by_vid)
-        for test in plan.conditions:
+        for test in plan.conditions_on(vid):
             if isinstance(test, HasTag) and test.vid == vid:
                 yield from _tag_entries(plan, test)
     for leg in component.legs:
         if leg.paths is None and leg.step.near != leg.step.far and plan.rows.bound.isdisjoint(leg.ends):
             scan = ScanEdges(plan.rows, leg.step)
             # There are more edges than vertices, so only an index makes edges the better start.
-            yield Entry(_index_kind(scan, plan.conditions) or Kind.EDGE_SCAN, plan.extended(scan, leg))
+            kind = _index_kind(scan, plan.conditions_on(leg.step.edge))
+            yield Entry(kind or Kind.EDGE_SCAN, plan.extended(scan, leg))
 
 
 def _tag_entries(plan: Partial, test: HasTag) -> Iterator[Entry]:
     scan = Scan(plan.rows, test.vid, test.tags)
-    scanned = plan.extended(scan, met=(test,))
+    scanned = plan.extended(scan, met=test)
     if len(test.tags) != 1:
         yield Entry(Kind.FULL_SCAN, scanned)
         return
-    own = [each for each in scanned.conditions if each.anchors == {test.vid} and test.vid not in each.fields]
+    conditions = plan.conditions_on(test.vid)
+    own = [each for each in conditions if each.anchors == {test.vid} and test.vid not in each.fields]
     is_filtered = any(not isinstance(each, HasTag) for each in own)
-    kind = _index_kind(scan, plan.conditions) or (Kind.FILTERED_SCAN if is_filtered else Kind.TAG_SCAN)
+    kind = _index_kind(scan, conditions) or (Kind.FILTERED_SCAN if is_filtered else Kind.TAG_SCAN)
     yield Entry(kind, scanned)
     # A value that Python has to compute, such as one from an earlier clause, can use an index too.
-    for field in fields_of(*plan.conditions) if kind > Kind.INDEX_EQUALITY else ():
+    for field in fields_of(*conditions) if kind > Kind.INDEX_EQUALITY else ():
         if is_indexed(field, scan) and field.sure_type in (Type.INT, Type.STRING):
             key = key_column("key", field.sure_type)
             if with_key := sought(plan, field, key):
                 with_key = with_key._replace(conditions=(Binary("==", field, key), *with_key.conditions))
-                yield Entry(Kind.INDEX_EQUALITY, with_key.extended(scan.replace(input=with_key.rows), met=(test,)))
+                yield Entry(Kind.INDEX_EQUALITY, with_key.extended(scan.replace(input=with_key.rows), met=test))
 
 
 def _index_kind(scan: Scan | ScanEdges, conditions: Sequence[Expr]) -> Kind | None:
@@ -87,13 +89,12 @@ def _index_kind(scan: Scan | ScanEdges, conditions: Sequence[Expr]) -> Kind | No
 
 def sought(plan: Partial, field: Expr, column: Column) -> Partial | None:
     """The plan with each value that some condition leaves for `field` put into `column`."""
-    found = [
-        (known, each) for each in plan.conditions if field in each.fields and (known := _candidates(field, each, plan))
-    ]
+    (anchor,) = field.anchors
+    found = [(known, each) for each in plan.conditions_on(anchor) if (known := _candidates(field, each, plan))]
     if not found:
         return None
     known, condition = min(found, key=lambda pair: len(pair[0].values) + 10 * len(pair[0].lists))
-    return plan.extended(Seek(plan.rows, column, *known), met=(condition,) if isinstance(condition, Binary) else ())
+    return plan.extended(Seek(plan.rows, column, *known), met=condition if isinstance(condition, Binary) else None)
 
 
 def _candidates(field: Expr, condition: Expr, plan: Partial) -> _Candidates | None:

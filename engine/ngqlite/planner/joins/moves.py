@@ -21,6 +21,7 @@ class Moves:
         self._aggregates = aggregates and planning.allows("aggregate_early")
 
     def settled(self, plan: Partial) -> Partial:
+        self.planning.check()
         if not self._aggregates:
             return plan.filtered()
         # A vertex's tags and properties are best read once for each group.
@@ -30,7 +31,8 @@ class Moves:
 
     def along(self, plan: Partial, leg: Leg) -> Partial:
         """Follows a leg from an end that is bound. If both are, it is a probe."""
-        step, paths = leg if leg.step.near in plan.rows.bound else leg.reversed()
+        outwards = leg if leg.step.near in plan.rows.bound else leg.reversed()
+        step, paths = outwards.step, outwards.paths
         if paths is None:
             return self.settled(plan.extended(Expand(plan.rows, step), leg))
         end = step.far

@@ -22,13 +22,13 @@ class Partial(NamedTuple):
     conditions: tuple[Expr, ...]
     weight: Column | None = None
 
-    def extended(self, rows: Operator, leg: Leg | None = None, met: tuple[Expr, ...] = ()) -> "Partial":
-        """With `rows` on top, which covers `leg` and has `met` some conditions by itself."""
+    def extended(self, rows: Operator, leg: Leg | None = None, met: Expr | None = None) -> "Partial":
+        """With `rows` on top, which covers `leg` and has `met` one of the conditions by itself."""
         return Partial(
             rows,
             tuple(vertex for vertex in self.vertices if vertex not in rows.bound),
             tuple(each for each in self.legs if each is not leg),
-            tuple(each for each in self.conditions if each not in met) if met else self.conditions,
+            tuple(each for each in self.conditions if each is not met) if met else self.conditions,
             self.weight,
         )
 
@@ -41,6 +41,10 @@ class Partial(NamedTuple):
         tested = set(map(id, ready))
         waiting = tuple(condition for condition in self.conditions if id(condition) not in tested)
         return self._replace(rows=filtered(self.rows, sorted(ready, key=effort)), conditions=waiting)
+
+    def conditions_on(self, anchor: Anchor) -> list[Expr]:
+        wanted = frozenset({anchor})
+        return [condition for condition in self.conditions if wanted <= condition.anchors]
 
     def needed(self) -> frozenset[Anchor]:
         """The anchors that the rest of the pattern uses."""

@@ -16,13 +16,16 @@ _WORTH_A_SEARCH = 1000
 # Together these keep a search within some tens of milliseconds.
 _PLANS_KEPT = 120
 _COMPONENTS_COMPARED = 5
+# Each two edges of a pattern have a condition, so a search takes seconds for a pattern with more parts.
+_MAX_PARTS = 32
 
 
 def best_order(pattern: Pattern, demand: Demand, planning: Planning) -> Partial:
     """A plan for all of the pattern but its `last` conditions."""
     start = Partial(pattern.source, pattern.vertices, pattern.legs, pattern.conditions)
     plain, has_choice = _by_rule_of_thumb(start.filtered(), Moves(demand, planning, aggregates=False))
-    if not has_choice or not planning.allows("choose_by_cost") or _score(plain, planning) < _WORTH_A_SEARCH:
+    may_search = planning.allows("choose_by_cost") and len(pattern.vertices) + len(pattern.legs) <= _MAX_PARTS
+    if not has_choice or not may_search or _score(plain, planning) < _WORTH_A_SEARCH:
         return plain
     moves = Moves(demand, planning, aggregates=True)
     return min(plain, _by_cost(moves.settled(start), moves), key=lambda plan: _score(plan, planning))

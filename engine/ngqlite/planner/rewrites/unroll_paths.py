@@ -19,10 +19,14 @@ from ngqlite_grammar.record import map_children
 _MAX_STEPS = 4
 # Where only the ends matter, a breadth-first search soon does better.
 _MAX_STEPS_TO_ENDS = 2
+# A longer pattern would take more time to plan than it saves.
+_MAX_LEGS = 12
 
 
 def unroll_paths(pattern: Pattern, demand: Demand) -> Pattern:
     most = _MAX_STEPS_TO_ENDS if demand.ignores_duplicates else _MAX_STEPS
+    if sum(leg.paths.shortest if leg.paths and _is_fixed(leg.paths, most) else 1 for leg in pattern.legs) > _MAX_LEGS:
+        return pattern
     needed = demand.anchors | anchors_of(*pattern.conditions)
     vertices, conditions = list(pattern.vertices), list(pattern.conditions)
     legs: list[Leg] = []

@@ -11,7 +11,7 @@ from ngqlite.plan.expressions import Expr
 from ngqlite.plan.fields import VertexField
 from ngqlite.plan.operators import Filter, Operator, has_subquery, reading
 from ngqlite.planner.rules.reads import can_grow, grown
-from ngqlite.storage.sql.support import MAX_CONJUNCTS, can_filter
+from ngqlite.storage.sql.support import MAX_CONJUNCTS, can_filter, has_room_for
 
 
 def filter_in_sql(node: Operator) -> Operator:
@@ -27,7 +27,7 @@ def filter_in_sql(node: Operator) -> Operator:
 
 
 def _taken(node: Operator, origin: Filter, condition: Expr) -> Operator | None:
-    if can_grow(node, condition.anchors):
+    if can_grow(node, condition.anchors) and has_room_for(node.query, condition.fields):
         last = node.query
         if type(last) is type(origin) is Filter and len(earlier := conjuncts(last.condition)) < MAX_CONJUNCTS:
             return node.replace(query=last.replace(condition=all_of([*earlier, condition])))

@@ -7,12 +7,12 @@ It is safe because only exact keys and aggregates go (`storage/sql/aggregates.py
 of a group, so the read's input is gathered first. If that could be large, Python groups the rows as they stream by.
 """
 
-from ngqlite.plan.expressions import anchors_of
+from ngqlite.plan.expressions import anchors_of, fields_of
 from ngqlite.plan.fields import VertexField
 from ngqlite.plan.operators import Aggregate, Operator, Read, reading
 from ngqlite.plan.properties import is_in_memory
 from ngqlite.planner.rules.reads import can_grow, grown
-from ngqlite.storage.sql.support import branch_count, can_aggregate
+from ngqlite.storage.sql.support import branch_count, can_aggregate, has_room_for
 
 
 def group_in_sql(node: Operator) -> Operator:
@@ -22,5 +22,7 @@ def group_in_sql(node: Operator) -> Operator:
     if not isinstance(read, Read) and any(isinstance(f, VertexField) for each in node.expressions for f in each.fields):
         read = reading(read)
     if not can_grow(read, anchors_of(*node.expressions)) or branch_count(read.query) == 0 or not can_aggregate(node):
+        return node
+    if not has_room_for(read.query, fields_of(*node.expressions)):
         return node
     return grown(read, node) if node.partial or is_in_memory(read.input) else node

@@ -6,10 +6,11 @@
 It is safe because the second query starts from the rows of the first either way.
 """
 
-from ngqlite.plan.operators import Aggregate, Operator, Read, chain_of, with_start
+from ngqlite.plan.expressions import fields_of
+from ngqlite.plan.operators import Aggregate, Operator, Read, chain_of, expressions_in, with_start
 from ngqlite.plan.reads import seeds_of
 from ngqlite.planner.rules.reads import can_grow
-from ngqlite.storage.sql.support import MAX_BRANCHES, branch_count
+from ngqlite.storage.sql.support import MAX_BRANCHES, branch_count, has_room_for
 
 
 def join_reads(node: Operator) -> Operator:
@@ -19,4 +20,5 @@ def join_reads(node: Operator) -> Operator:
     # Each branch would do the grouping below it all over.
     is_grouped = any(isinstance(each, Aggregate) for each in chain_of(first.query))
     most = 1 if is_grouped else max(MAX_BRANCHES, branch_count(first.query))
-    return first.replace(query=query) if branch_count(query) <= most else node
+    has_room = branch_count(query) <= most and has_room_for(query, fields_of(*expressions_in(query)))
+    return first.replace(query=query) if has_room else node

@@ -206,7 +206,7 @@ class Select(Scalars):
             self._bind(step.far, far)
         self.parts.setdefault(step.near, near.part)
         against = backwards != step.mirrored
-        if against and adjacency.reversed() in step.adjacencies:
+        if against and adjacency in step.both_ways:
             # A loop is one edge of its vertex, although it both leaves and enters it.
             self._conditions.append(f"{alias}.src != {alias}.dst")
         self._edges[step.edge] = EdgeTable(alias, schema, against)

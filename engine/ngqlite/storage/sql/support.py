@@ -1,10 +1,10 @@
 """What the planner asks before it hands an operator to SQLite."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import prod
 
-from ngqlite.plan.expressions import Expr
-from ngqlite.plan.fields import Column
+from ngqlite.plan.expressions import Expr, Field
+from ngqlite.plan.fields import Column, HasTag, TagProperty
 from ngqlite.plan.graph import Expand, Scan, ScanEdges
 from ngqlite.plan.operators import Aggregate, Filter, Operator, Read, SortKeys, Start, Subquery, chain_of
 from ngqlite.storage.sql.aggregates import aggregate_term
@@ -17,6 +17,8 @@ MAX_CONJUNCTS = 12
 _MAX_KEYS = 100
 # Each branch repeats the steps before its own, so many branches cost more than they save.
 MAX_BRANCHES = 8
+# SQLite's time to prepare a statement, and to open its tables, grows faster than their number.
+_MAX_TAG_READS = 500
 _STORED = frozenset(Type) - {Type.VERTEX, Type.EDGE, Type.PATH, Type.MAP}
 
 
@@ -67,6 +69,15 @@ def can_aggregate(node: Aggregate) -> bool:
         and all(_succeeds(_TRIAL.exact_value, key) for _, key in node.keys)
         and all(_succeeds(translate, call) for _, call in node.aggregates)
     )
+
+
+def has_room_for(query: Operator, fields: Sequence[Field]) -> bool:
+    """Whether each branch of the query can read the tags that `fields` need. One branch alone always can."""
+    if (branches := branch_count(query)) <= 1:
+        return True
+    reads = {(field.vid, field.tag.id) for field in fields if isinstance(field, TagProperty)}
+    reads |= {(field.vid, tag.id) for field in fields if isinstance(field, HasTag) for tag in field.tags}
+    return branches * len(reads) <= _MAX_TAG_READS
 
 
 def branch_count(query: Operator) -> int:
