@@ -1,7 +1,7 @@
 """ColumnRead: a race between the two engines, so that a wrong estimate cannot cost much.
 
 The ordinary plan starts. If it has given no row by the time that the column engine would have made its copies and
-answered, it is given up. An engine that has won goes alone for a while, each time for longer.
+answered, it is given up. When the column engine has won it goes alone for a while, each time for longer.
 """
 
 from collections.abc import Callable, Iterator
@@ -50,7 +50,7 @@ class _Race:
         self._meter = builder.meter(node)
         self._report("rows")
         self._compiled: dict[Expr, Compiled] = {}
-        self._winner, self._runs_alone, self._next_runs_alone = _Engine.ROWS, 0, 1
+        self._winner, self._runs_alone, self._streak = _Engine.ROWS, 0, 1
         self._lost = 0.0
 
     def batches(self, run: Run, rows: Batch) -> Iterator[Batch]:
@@ -67,9 +67,11 @@ class _Race:
             return self._on_columns(run, rows) if self._winner is _Engine.COLUMNS else iter(self._by_rows(run, rows))
         return self._raced(run, rows, debts)
 
-    def _won(self, engine: _Engine) -> None:
-        self._runs_alone = self._next_runs_alone if engine is self._winner else 1
-        self._winner, self._next_runs_alone = engine, min(4 * self._runs_alone, _MOST_RUNS_ALONE)
+    def _columns_won(self) -> None:
+        # A win over a mere guess at their time says little.
+        is_repeated = self._winner is _Engine.COLUMNS and self._read.seconds is not None
+        self._streak = min(4 * self._streak, _MOST_RUNS_ALONE) if is_repeated else 1
+        self._winner, self._runs_alone = _Engine.COLUMNS, self._streak
 
     def _raced(self, run: Run, rows: Batch, debts: Debts) -> Iterator[Batch]:
         expected, owed = self._read.seconds or query_seconds(self._table_rows), sum(debts.values())
@@ -92,7 +94,7 @@ class _Race:
         if batches is None:
             # What the plan has noted may be half done, and it starts over if the column engine declines.
             run.room, run.memo, self._lost = room, memo, owed
-            self._won(_Engine.COLUMNS)
+            self._columns_won()
             yield from self._on_columns(run, rows)
             return
 
@@ -104,7 +106,7 @@ class _Race:
             batch = next(batches, None)
             seconds, work = seconds + perf_counter() - started, work + thread_time() - started_working
         if seconds > expected:
-            self._won(_Engine.COLUMNS)
+            self._columns_won()
             self._lost = min(seconds - expected, work)
             Ledger.of(run.connection.database).pay(run.connection, self._read.general.needs, debts, self._lost)
         else:
