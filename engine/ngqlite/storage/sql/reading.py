@@ -12,12 +12,14 @@ from ngqlite.plan.fields import Column
 from ngqlite.plan.operators import Aggregate, Operator, chain_of
 from ngqlite.result import Row
 from ngqlite.storage.file.layout import index_name
+from ngqlite.storage.file.partition import partition_of
 from ngqlite.storage.sql.arguments import list_argument
 from ngqlite.storage.sql.grouping import grouped
 from ngqlite.storage.sql.scalars import Encode
 from ngqlite.storage.sql.select import Origin, Select, Statement, selects
 from ngqlite.storage.sql.terms import Term
 from ngqlite.storage.transactions.connection import Connection
+from ngqlite.values import Type
 
 Batch = list[Row]
 Decode = Callable[[Batch], Batch]
@@ -52,12 +54,17 @@ class PreparedRead:
         self._space, self._seeds, self._query, self._fields = space, seeds, query, fields
         self._numbered = numbered
         self._names = [f"s{number}" for number in range(len(seeds))]
+        # One string is hashed here, since SQL would call back for it wherever it is used.
+        self._hashed = {
+            f"p{place}": place for place, seed in enumerate(seeds) if seed.is_vid and seed.type is Type.STRING
+        }
 
     @cached_property
     def for_one(self) -> Sql:
-        """It takes its one row of seeds as the arguments `s0`, `s1` and so on."""
+        """It takes its one row of seeds as the arguments `s0`, `s1` and so on, and their partitions as `p0`."""
         columns = {seed: Term((f":{name}",)) for seed, name in zip(self._seeds, self._names, strict=True)}
-        return self._sql(Origin(None, columns, {}), [])
+        parts = {self._seeds[place]: f":{name}" for name, place in self._hashed.items()}
+        return self._sql(Origin(None, columns, parts), [])
 
     @cached_property
     def for_many(self) -> Sql:
@@ -72,14 +79,17 @@ class PreparedRead:
     def seed_arguments(self, rows: Batch, now: int) -> dict[str, Any]:
         """The arguments that `for_one` takes for one row of seeds, and `for_many` for any other number."""
         if len(rows) == 1:
-            return dict(zip(self._names, rows[0]), now=now)  # noqa: B905 (hot path)
+            arguments = dict(zip(self._names, rows[0]), now=now)  # noqa: B905 (hot path)
+            for name, place in self._hashed.items():
+                arguments[name] = partition_of(rows[0][place], self._space.partition_num)
+            return arguments
         return {"now": now, "seeds": list_argument([row[0] for row in rows] if len(self._names) == 1 else rows)}
 
     def indexes(self, connection: Connection) -> list[str]:
         """The names of the nGQL indexes that SQLite will use."""
         schemas = [*self._space.tags.values(), *self._space.edges.values()]
         names = {index_name(index): index.name for schema in schemas for index in schema.indexes}
-        unbound = dict.fromkeys(["now", *self._names, *self.for_one.arguments.values()])
+        unbound = dict.fromkeys(["now", *self._names, *self._hashed, *self.for_one.arguments.values()])
         used = []
         for branch in self.for_one.branches:
             for batch in connection.batches(f"EXPLAIN QUERY PLAN {branch.sql}", unbound):
@@ -123,6 +133,9 @@ def batch_decoder(terms: Sequence[Term]) -> Decode | None:
         start += len(term.sql)
 
     def decode(rows: Batch) -> Batch:
+        if len(rows) == 1:
+            (row,) = rows
+            return [tuple([convert(*row[start:stop]) if convert else row[start] for convert, start, stop in spans])]
         # Column by column, so that the loops run in C.
         stored = list(zip(*rows))  # noqa: B905
         columns: list[Any] = []
