@@ -138,6 +138,56 @@ def test_a_pattern_starts_at_its_rare_end_without_any_index(session):
     assert 10 <= int(dict(steps[0].details)["estimate"]) <= 100
 
 
+@pytest.mark.parametrize(
+    "paths",
+    [
+        "(a)-[e:likes*1..4]->(b)",
+        "(a)<-[e:likes*0..4]-(b)",
+        "(b)-[e:likes|k*2..3]-(a)",
+        "(a)-[e:likes*1..4]->(a), (b)",
+    ],
+)
+def test_paths_between_two_known_vertices_do_not_stray(session, paths):
+    query = f"MATCH {paths} WHERE id(a) == 50 AND {{}} AND all(x IN e WHERE dst(x) % 5 != 1) RETURN id(b), e"
+    rows, steps = profiled(session, query.format("id(b) IN [50, 355]"))
+    plain = session.execute(query.format("id(b) + 0 IN [50, 355]")).rows
+    assert rows
+    assert sorted(map(repr, rows)) == sorted(map(repr, plain))
+    assert [step.rows for step in steps if step.name.startswith("ExpandPaths")] <= [len(rows)]
+
+
+def test_shortest_paths_from_one_vertex_share_its_search(session):
+    rows, steps = profiled(session, "MATCH p = shortestPath((a)-[:likes*..2]->(b:p)) WHERE id(a) == 1 RETURN count(p)")
+    assert rows == [(len({(7 * (7 + i) + j) % PEOPLE for i in range(12) for j in range(12)} | set(range(7, 19))),)]
+    assert max(step.rows for step in steps) <= PEOPLE
+
+
+@pytest.mark.parametrize(("test", "answer"), [("x IN friends", 12), ("friends[0] == x", 1), ("x IN [1, NULL, a]", 1)])
+def test_a_vertex_that_equals_a_value_is_found_by_its_vid(session, test, answer):
+    friends = "MATCH (a)-[:likes]->(b) WHERE id(a) == 1 WITH a, collect(b) AS friends"
+    rows, steps = profiled(session, f"{friends} MATCH (x)-[:lives]->() WHERE {test} RETURN count(*)")
+    assert rows == [(answer,)]
+    assert max(step.rows for step in steps) == 12
+
+
+def test_the_size_of_a_pattern_loads_no_paths(session):
+    rows, steps = profiled(session, "MATCH (a) WHERE id(a) == 1 RETURN size((a)-[:likes]->()), size((a)-[:k*0..2]->())")
+    assert rows == [(12, 1 + 19 + 19 * 19)]
+    assert "Load" not in [step.name for step in steps]
+
+
+def test_groups_of_sorted_rows_come_in_the_order_of_their_first_rows(session):
+    query = "MATCH (a:p) WITH a ORDER BY id(a) DESC RETURN a.p.n, count(*) LIMIT 2"
+    assert session.execute(query).rows == [(PEOPLE - 1, 1), (PEOPLE - 2, 1)]
+
+
+def test_the_length_of_a_fixed_path_is_no_literal(session):
+    match = "MATCH p = (a)-[:lives]->() WHERE id(a) == 1"
+    guarded = session.execute(f"{match} RETURN CASE WHEN length(p) > 1 THEN 1 / (length(p) - 1) END ORDER BY length(p)")
+    assert (guarded.rows, guarded.notes) == ([(None,)], [])
+    assert session.execute(f"{match} RETURN p | GROUP BY length($-.p) YIELD length($-.p), count(*)").rows == [(1, 1)]
+
+
 def test_an_edge_between_bound_vertices_is_probed(session):
     for arrow in ("-[:k]->", "<-[:k]-", "-[:k]-"):
         _, steps = profiled(session, f"MATCH (a)-[:likes]->(b), (a){arrow}(b) WHERE id(a) == 1 RETURN id(b)")

@@ -8,6 +8,7 @@ from collections.abc import Container
 from ngqlite.functions import find_function
 from ngqlite.plan.expressions import NULL, AggregateCall, Attribute, Binary, Call, Case, Constant, Expr, MapOf, Unary
 from ngqlite.plan.fields import EdgeField, EdgeProperty, HasTag, OneTagVertex, TagProperty, WholePath, WholeVertex
+from ngqlite.plan.operators import Output, Subquery
 from ngqlite.values import Type
 
 _EDGE_FUNCTIONS = {name: name for name in ("src", "dst", "rank", "type", "properties")} | {"typeid": "type_id"}
@@ -28,6 +29,9 @@ def narrowed(expr: Expr) -> Expr:
             return EdgeField(edge, _EDGE_FUNCTIONS[name])
         case Call(name="length", arguments=(WholePath(optional=False) as path,)):
             return _length(path)
+        case Call(name="size", arguments=(Subquery(plan=Output(outputs=(WholePath() as path,)) as plan) as paths,)):
+            # To be counted, a path needs no more than its start.
+            return expr.replace(arguments=(paths.replace(plan=plan.replace(outputs=(path.start,))),))
         case Attribute():
             return _property(expr) or expr
         case Binary("==" | "!=" as operator, WholeVertex(vid=left), WholeVertex(vid=right)):
@@ -69,7 +73,8 @@ def _length(path: WholePath) -> Expr:
     for leg in path.legs:
         if not isinstance(leg, EdgeField):
             length = Binary("+", length, call("size", leg))
-    return length
+    # The user wrote no constant, so it must not be folded like one: `1 / length(p)` may stand behind a guard.
+    return Case(None, ((Unary("IS NOT NULL", path.start), length),), NULL) if length.is_constant else length
 
 
 def _property_of_any_tag(vertex: WholeVertex, name: str) -> Expr | None:

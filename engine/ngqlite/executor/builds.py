@@ -59,6 +59,7 @@ BUILDS: dict[type[operators.Operator], Build] = {
     graph.Walk: go.build_walk,
     graph.Neighbors: neighbors.build_neighbors,
     graph.ExpandPaths: trails.build_expand_paths,
+    graph.ExpandPathsTo: trails.build_expand_paths_to,
     graph.AllPaths: trails.build_all_paths,
     graph.Reach: reach.build_reach,
     graph.ShortestPaths: shortest.build_shortest_paths,

@@ -196,6 +196,17 @@ class ExpandPaths(PathSearch):
         return (self.end, self.edges, self.length) if self.length else (self.end, self.edges)
 
 
+class ExpandPathsTo(ExpandPaths, kw_only=True):
+    """It may leave out any path that does not end at its row's vertex `target`, from which it searches `backward`."""
+
+    target: Column
+    backward: Neighbors
+
+    @derived
+    def expressions(self) -> tuple[Expr, ...]:
+        return self.start, self.target
+
+
 class Reach(PathSearch):
     """The distinct ends of the paths that `ExpandPaths` would list, found breadth first, each with its least `length`.
 

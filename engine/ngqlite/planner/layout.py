@@ -137,4 +137,6 @@ def _with_subplans(node: graph.PathSearch, needed: Layout) -> graph.PathSearch:
     node = node.replace(neighbors=_neighbors(node.neighbors, with_properties=is_seen))
     if isinstance(node, graph.ShortestPaths | graph.AllPaths):
         node = node.replace(backward=_neighbors(node.backward, with_properties=is_seen))
+    if isinstance(node, graph.ExpandPathsTo):
+        node = node.replace(backward=_neighbors(node.backward, with_properties=False))
     return node.replace(targets=lay_out(node.targets)) if isinstance(node, graph.AllPaths) else node

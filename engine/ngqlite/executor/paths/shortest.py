@@ -18,6 +18,12 @@ class _Tree:
         self.levels: list[dict[Value, list[Row]]] = [{root: []}]
         self._seen = {root}
         self.neighbors = neighbors
+        self.searches = 0
+
+    @property
+    def price(self) -> float:
+        """Of the next step. A tree that has served many searches is likely to serve many more."""
+        return len(self.levels[-1]) / self.searches
 
     @property
     def depth(self) -> int:
@@ -47,7 +53,7 @@ class _Tree:
 def _paths(forward: _Tree, backward: _Tree, longest: int | None, run: Run) -> Iterator[list[Edge]]:
     for length in islice(count(1), longest):
         if forward.depth + backward.depth < length:
-            min(forward, backward, key=lambda tree: len(tree.levels[-1])).grow(run)
+            min(forward, backward, key=lambda tree: tree.price).grow(run)
         if any(not tree.levels[-1] and tree.depth <= length for tree in (forward, backward)):
             return
         check_length(length)
@@ -99,6 +105,7 @@ def build_shortest_paths(node: graph.ShortestPaths, builder: Builder) -> Pipelin
         def tree_at(root: Value, neighbors: NeighborReader) -> _Tree:
             if (root, neighbors) not in trees:
                 trees[root, neighbors] = _Tree(root, neighbors)
+            trees[root, neighbors].searches += 1
             return trees[root, neighbors]
 
         for batch in source(run, feed):

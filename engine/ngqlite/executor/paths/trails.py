@@ -79,19 +79,47 @@ def _kept(trails: Iterator[_Trail], promising: _Promising, length: int) -> Itera
 def build_expand_paths(node: graph.ExpandPaths, builder: Builder) -> Pipeline:
     source, neighbors = builder.build(node.input), NeighborReader(node.neighbors, builder)
     start = node.input.fields.index(node.start)
-    # The edges are listed in the order in which the pattern was written.
-    order = -1 if node.neighbors.step.mirrored else 1
 
     def expand(run: Run, feed: Batch) -> Iterator[Batch]:
         # A subplan runs many times, and keeps what it has read.
         search: _Search = run.memo.setdefault(neighbors, _Search(run, neighbors))
         for rows in source(run, feed):
             for trails in search.trails(rows, start, node.longest):
-                if (length := len(trails[0][2])) >= node.shortest:
-                    last = (length,) if node.length else ()
-                    yield [(*row, end, list(edges[::order]), *last) for row, end, edges, _ in trails]
+                if found := _as_rows(trails, node):
+                    yield found
 
     return expand
+
+
+def build_expand_paths_to(node: graph.ExpandPathsTo, builder: Builder) -> Pipeline:
+    source = builder.build(node.input)
+    forward, backward = NeighborReader(node.neighbors, builder), NeighborReader(node.backward, builder)
+    start, target, longest = (
+        node.input.fields.index(node.start),
+        node.input.fields.index(node.target),
+        node.longest or 0,
+    )
+
+    def expand(run: Run, feed: Batch) -> Iterator[Batch]:
+        search: _Search = run.memo.setdefault(forward, _Search(run, forward))
+        for rows in source(run, feed):
+            room, targets = run.room, {row[target] for row in rows} - {None}
+            promising = _within_reach(targets, longest, backward, run)
+            # What is known around the targets is dropped with their batch.
+            run.room = room
+            for trails in search.trails(rows, start, longest, promising):
+                if found := _as_rows([trail for trail in trails if trail[1] == trail[0][target]], node):
+                    yield found
+
+    return expand
+
+
+def _as_rows(trails: list[_Trail], node: graph.ExpandPaths) -> Batch:
+    """The trails are of one length. Their edges are listed in the order in which the pattern was written."""
+    if not trails or (length := len(trails[0][2])) < node.shortest:
+        return []
+    order, last = -1 if node.neighbors.step.mirrored else 1, (length,) if node.length else ()
+    return [(*row, end, list(edges[::order]), *last) for row, end, edges, _ in trails]
 
 
 def build_all_paths(node: graph.AllPaths, builder: Builder) -> Pipeline:
@@ -100,22 +128,20 @@ def build_all_paths(node: graph.AllPaths, builder: Builder) -> Pipeline:
     start, longest = node.input.fields.index(node.start), node.longest or 0
 
     def find(run: Run, feed: Batch) -> Iterator[Batch]:
-        # Half of the way is searched from the targets, which tells the other half where not to go.
-        ends = [vid for (vid,) in run.gather(targets(run, ONE_EMPTY_ROW))]
-        distances, beyond = _distances(ends, longest // 2, backward, run)
-
-        def promising(vid: Value, length: int) -> bool:
-            return length + distances.get(vid, beyond) <= longest
-
-        search = _Search(run, forward, node.no_loops)
+        ends = {vid for (vid,) in run.gather(targets(run, ONE_EMPTY_ROW))}
+        promising, search = _within_reach(ends, longest, backward, run), _Search(run, forward, node.no_loops)
         for rows in source(run, feed):
             for trails in search.trails(rows, start, longest, promising):
-                if found := [
-                    (*row, end, list(edges)) for row, end, edges, _ in trails if edges and distances.get(end) == 0
-                ]:
+                if found := [(*row, end, list(edges)) for row, end, edges, _ in trails if edges and end in ends]:
                     yield found
 
     return find
+
+
+def _within_reach(targets: Iterable[Value], longest: int, backward: NeighborReader, run: Run) -> _Promising:
+    """Half of the way is searched from the targets, which tells the other half where not to go."""
+    distances, beyond = _distances(list(targets), longest // 2, backward, run)
+    return lambda vid, length: length + distances.get(vid, beyond) <= longest
 
 
 def _distances(vids: list[Value], most: int, neighbors: NeighborReader, run: Run) -> tuple[dict[Value, int], float]:

@@ -199,16 +199,26 @@ class Estimator:
         domain = max((self._statistics.degrees(each.reversed()).vertices for each in step.adjacencies), default=1)
         return Spread(distinct_among(edges, domain), domain, frozenset(step.adjacencies))
 
+    def _paths_by_length(self, step: Step, start: Spread, longest: int) -> list[float]:
+        """How many there are from one vertex, of each length from 0 on."""
+        first, onward = sum(self._fanout(each, start) for each in step.adjacencies), self._onward_fanout(step)
+        return [1.0] + [first * onward**length for length in range(longest)]
+
     def _search(self, node: graph.PathSearch, source: Estimate) -> Estimate:
         step, rows = node.neighbors.step, source.rows
-        first = sum(self._fanout(adjacency, source.spread(node.start)) for adjacency in step.adjacencies)
         longest = _LONG_PATH if node.longest is None else min(node.longest, 2 * _LONG_PATH)
-        onward = self._onward_fanout(step)
-        by_length = [1.0] + [first * onward**length for length in range(longest)]
+        by_length = self._paths_by_length(step, source.spread(node.start), longest)
         edges = min(sum(by_length), sum(self._statistics.rows(adjacency.schema) for adjacency in step.adjacencies) + 1)
         if not isinstance(node, graph.ExpandPaths | graph.Reach):
             return source.then(rows, rows * sqrt(edges) * PYTHON_ROW)
         paths = sum(by_length[min(node.shortest, longest) :])
+        if isinstance(node, graph.ExpandPathsTo):
+            target = source.spread(node.target)
+            behind = target.distinct * sum(self._paths_by_length(step.reversed(), target, longest // 2))
+            ahead = rows * sum(by_length[: longest - longest // 2 + 2])
+            found = rows * paths / self._reached(step, 1).domain
+            cost = (behind + ahead + 3 * longest * found) * PYTHON_ROW
+            return source.then(found, cost, {node.end: target})
         ends: dict[Anchor, Spread] = {
             node.end: self._reached(step, source.spread(node.start).distinct * paths)._replace(came_by=frozenset())
         }

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
+from ngqlite.functions import find_function
 from ngqlite.plan.conditions import conjuncts
-from ngqlite.plan.expressions import Binary, Expr, Logical, Tolerant, fields_of
-from ngqlite.plan.fields import Column, HasTag, key_column
+from ngqlite.plan.expressions import Binary, Call, Comprehension, Constant, Expr, Local, Logical, Tolerant, fields_of
+from ngqlite.plan.fields import Column, HasTag, WholeVertex, key_column
 from ngqlite.plan.graph import Scan, ScanEdges
 from ngqlite.plan.operators import Seek
 from ngqlite.planner.costs.indexes import is_indexed, uses_index
@@ -94,7 +95,14 @@ def sought(plan: Partial, field: Expr, column: Column) -> Partial | None:
     if not found:
         return None
     known, condition = min(found, key=lambda pair: len(pair[0].values) + 10 * len(pair[0].lists))
-    return plan.extended(Seek(plan.rows, column, *known), met=condition if isinstance(condition, Binary) else None)
+    is_met = isinstance(condition, Binary) and field in condition.parts
+    return plan.extended(Seek(plan.rows, column, *known), met=condition if is_met else None)
+
+
+def _vid_of(value: Expr) -> Expr:
+    function = find_function("id")
+    assert function is not None
+    return Call(function, (value,))
 
 
 def _candidates(field: Expr, condition: Expr, plan: Partial) -> _Candidates | None:
@@ -109,6 +117,13 @@ def _candidates(field: Expr, condition: Expr, plan: Partial) -> _Candidates | No
         # What is sure to be no list is left to fail as it was written.
         case Binary("IN", left, right) if left == field and is_known(right) and right.sure_type in _MAY_BE_COLLECTION:
             return _Candidates(lists=(right,))
+        # Equal vertices have the same VID.
+        case Binary("==", WholeVertex(vid), other) | Binary("==", other, WholeVertex(vid)) if vid == field and is_known(
+            other
+        ):
+            return _Candidates(values=(_vid_of(other),))
+        case Binary("IN", WholeVertex(vid), items) if vid == field and is_known(items) and items.sure_type is Type.LIST:
+            return _Candidates(lists=(Comprehension("vertex", items, Constant(True), _vid_of(Local("vertex"))),))
         case Tolerant(inner):
             return _candidates(field, inner, plan)
         case Logical("AND"):

@@ -2,12 +2,13 @@
 
 from ngqlite.plan.expressions import Anchor, Binary, Expr
 from ngqlite.plan.graph import Expand
-from ngqlite.plan.operators import Join, Start, is_unit
+from ngqlite.plan.operators import Join, Operator, Start, is_unit
 from ngqlite.planner.demand import Demand
 from ngqlite.planner.joins.partial import Partial, effort
 from ngqlite.planner.pattern import Component, Leg
 from ngqlite.planner.planning import Planning
 from ngqlite.planner.rewrites.aggregate_early import aggregate_early
+from ngqlite.planner.rewrites.aim_paths import aim_paths
 from ngqlite.planner.rewrites.hash_join import hash_join
 from ngqlite.planner.rewrites.search_breadth_first import search_breadth_first
 
@@ -40,9 +41,12 @@ class Moves:
             end = end.another()
             plan = plan._replace(conditions=(Binary("==", end, step.far), *plan.conditions))
         paths = paths.replace(input=plan.rows, start=step.near, end=end)
+        search: Operator = paths
         if self.demand.ignores_duplicates and self.planning.allows("search_breadth_first"):
-            return self.settled(plan.extended(search_breadth_first(paths, self._needed(plan)), leg))
-        return self.settled(plan.extended(paths, leg))
+            search = search_breadth_first(paths, self._needed(plan))
+        if search is paths and end is not step.far and self.planning.allows("aim_paths"):
+            search = aim_paths(paths, step.far, self.planning.estimator)
+        return self.settled(plan.extended(search, leg))
 
     def apart(self, plan: Partial, component: Component) -> tuple[Partial, Component, "Moves", list[Expr]]:
         """The component as a pattern of its own that depends on no row, with the moves to plan it.

@@ -33,7 +33,8 @@ _INTO_SQL = (filter_in_sql, join_reads, group_in_sql, limit_in_sql)
 
 RULE_NAMES = (
     *(rule.__name__ for rule in _BEFORE_ORDERING),
-    *("order_joins", "choose_by_cost", "unroll_paths", "search_breadth_first", "aggregate_early", "hash_join"),
+    *("order_joins", "choose_by_cost", "unroll_paths", "search_breadth_first", "aim_paths"),
+    *("aggregate_early", "hash_join"),
     *(rule.__name__ for rule in _AFTER_ORDERING + _INTO_SQL),
     *("read_columns", "choose_engine"),
 )
