@@ -263,8 +263,8 @@ _TOTAL_FUNCTIONS = {
     **{(name, Type.PATH): Type.LIST for name in ("nodes", "relationships")},
     ("tags", Type.VERTEX): Type.LIST,
 }
-# The functions that make a value as large as some arguments say, which may be past its limit.
-_SIZE_ARGUMENTS = {"range": slice(None), "lpad": slice(1, 2), "rpad": slice(1, 2)}
+# The functions that make a value as large as an argument says, which may be past its limit.
+_SIZED_FUNCTIONS = ("range", "lpad", "rpad")
 
 
 class Call(Expr):
@@ -282,9 +282,8 @@ class Call(Expr):
 
     @derived
     def raises(self) -> bool:
-        sizes = self.arguments[_SIZE_ARGUMENTS.get(self.name, slice(0))]
-        may_overrun = not all(size.is_constant for size in sizes)
-        return may_overrun or self.function.topic == "geography" or any(part.raises for part in self.parts)
+        by_itself = self.name in _SIZED_FUNCTIONS or self.function.topic == "geography"
+        return by_itself or any(part.raises for part in self.parts)
 
     @derived
     def sure_type(self) -> Type | None:
