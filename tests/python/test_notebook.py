@@ -23,7 +23,9 @@ class Kernel:
         def collect(message):
             content = message["content"]
             if message["msg_type"] == "stream":
-                shown.append((content["name"], content["text"]))
+                # The kernel flushes on a timer, so one print may come in several pieces.
+                earlier = shown.pop()[1] if shown and shown[-1][0] == content["name"] else ""
+                shown.append((content["name"], earlier + content["text"]))
                 on_output()
             elif message["msg_type"] == "error":
                 shown.append(("error", "\n".join(content["traceback"])))

@@ -55,7 +55,6 @@ TOO_LARGE = {
     "doubled list": ("RETURN reduce(s = [1], i IN range(1, 99) | s + s)", "10000000"),
     "shared list": (f"RETURN {SHARED} == {SHARED}", "10000000"),
     "deep value": (f"RETURN reduce(s = [1], i IN {MANY} | [s])", "512"),
-    "walk": ("GO 1000000000 STEPS FROM 1 OVER ring YIELD dst(edge)", "1000 edges"),
     "trail": ("MATCH (a)-[:ring*]->(b) WHERE id(a) == 1 RETURN count(*)", "1000 edges"),
     "shortest path": ("FIND SHORTEST PATH FROM 1 TO 0 OVER ring UPTO 1000000000 STEPS YIELD path AS p", "1000 edges"),
     "regular expression": ("RETURN 'a' =~ '((a{999}){999}){999}'", "too large"),
@@ -74,7 +73,8 @@ TOO_HUNGRY = {
     "all paths": "FIND ALL PATH FROM 1 TO 2 OVER clique UPTO 12 STEPS YIELD path AS p",
 }
 TOO_SLOW = {
-    "cross product": "MATCH (a:t), (b:t), (c:t), (d:t) RETURN count(*)",
+    "cross product": "MATCH (a:t), (b:t), (c:t), (d:t) RETURN sum(a.t.n * b.t.n % (c.t.n + d.t.n + 1))",
+    "walk": "GO 1000000000 STEPS FROM 1 OVER ring YIELD dst(edge)",
     "long join": "MATCH (a)" + "-[:clique]->()" * 12 + " WHERE id(a) == 1 RETURN count(*)",
     "unbounded search": "FIND ALL PATH FROM 1 TO 2 OVER clique UPTO 1000000000 STEPS YIELD path AS p",
     "nested loops": f"RETURN all(a IN {MANY} WHERE all(b IN {MANY} WHERE b > 0))",
@@ -99,7 +99,7 @@ JUST_WITHIN = {
         1900,
     ),
     "range": ("RETURN size(range(1, 10000000))", 10**7),
-    "walk": ("GO 1000 STEPS FROM 0 OVER ring YIELD dst(edge)", 1000),
+    "walk": ("GO 5000 STEPS FROM 0 OVER ring YIELD dst(edge)", 5000 % 1100),
 }
 
 
