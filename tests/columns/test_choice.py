@@ -55,8 +55,9 @@ def test_a_search_that_was_given_up_starts_afresh_if_duckdb_declines(engines, mo
     assert rows == [(vid, 20) for vid in range(200)]
 
 
+@pytest.mark.parametrize("query", [HEAVY, f"{HEAVY} AS n, b.t.n AS end_at ORDER BY n, end_at LIMIT 3"])
 @pytest.mark.parametrize("writes", [False, True])
-def test_lost_time_adds_up_until_a_write_would_outdate_the_copy(engines, monkeypatch, writes):
+def test_lost_time_adds_up_until_a_write_would_outdate_the_copy(engines, monkeypatch, writes, query):
     """Each run takes one second by the clock, and each of the two tables costs two."""
     seconds = 0
 
@@ -73,7 +74,7 @@ def test_lost_time_adds_up_until_a_write_would_outdate_the_copy(engines, monkeyp
         monkeypatch.setattr(columns, clock, lambda: seconds)
     used = []
     for _ in range(6):
-        used += profiled(engines.automatic, HEAVY)[1]
+        used += profiled(engines.automatic, query)[1]
         if writes:
             engines.rows.execute("UPDATE VERTEX ON t 1 SET n = 1")
     assert used == (["rows"] * 6 if writes else ["rows"] * 4 + ["columns"] * 2)

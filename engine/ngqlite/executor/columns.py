@@ -76,7 +76,7 @@ class _Race:
     def _raced(self, run: Run, rows: Batch, debts: Debts) -> Iterator[Batch]:
         expected, owed = self._read.seconds or query_seconds(self._table_rows), sum(debts.values())
         started, started_working = perf_counter(), thread_time()
-        room, memo = run.room, dict(run.memo)
+        needs, room, memo = self._read.general.needs, run.room, dict(run.memo)
 
         def alarm() -> None:
             # Prices are in the processor's time, which a busy machine does not stretch.
@@ -99,18 +99,22 @@ class _Race:
             return
 
         # It is too late to change engines. But the time that is lost counts for the next run.
-        seconds, work = perf_counter() - started, thread_time() - started_working
-        while batch:
+        # It is booked before each batch, since a LIMIT above may never ask for the next.
+        before = self._winner, self._streak
+        seconds, work, self._lost = 0.0, 0.0, 0.0
+        self._winner, self._runs_alone = _Engine.ROWS, 0
+        while True:
+            seconds, work = seconds + perf_counter() - started, work + thread_time() - started_working
+            if (lost := min(seconds - expected, work)) > self._lost:
+                Ledger.of(run.connection.database).pay(run.connection, needs, debts, lost - self._lost)
+                self._winner, self._streak = before
+                self._lost = lost
+                self._columns_won()
+            if not batch:
+                return
             yield batch
             started, started_working = perf_counter(), thread_time()
             batch = next(batches, None)
-            seconds, work = seconds + perf_counter() - started, work + thread_time() - started_working
-        if seconds > expected:
-            self._columns_won()
-            self._lost = min(seconds - expected, work)
-            Ledger.of(run.connection.database).pay(run.connection, self._read.general.needs, debts, self._lost)
-        else:
-            self._winner, self._runs_alone = _Engine.ROWS, 0
 
     def _on_columns(self, run: Run, rows: Batch) -> Iterator[Batch]:
         def evaluator(expr: Expr) -> Callable[[Row], Value]:
