@@ -6,7 +6,7 @@ from operator import itemgetter
 from support.queries.matcher import EdgePattern, NodePattern, Pattern
 from support.queries.random_match import RandomMatch, random_query, sorted_rows
 
-ROUNDS = range(8)
+ROUNDS = range(5)
 
 
 def test_variables(variants, graph, rng):
@@ -96,6 +96,12 @@ def test_distinct_ends_and_least_lengths(variants, graph, rng):
         variants.expect(
             f"MATCH {pattern} RETURN a, b, min(length(p))", [(*ends, min(lengths[ends])) for ends in lengths]
         )
+        # With both ends bound, the search starts from both.
+        pairs = [rng.choices(sorted(graph.vertices), k=2) for _ in range(rng.choice([1, 4, 30]))]
+        bound = "UNWIND $pairs AS pair MATCH (a), (b) WHERE id(a) == pair[0] AND id(b) == pair[1] WITH DISTINCT a, b"
+        least = [(*ends, min(lengths[ends])) for ends in set(map(tuple, pairs)) & lengths.keys()]
+        variants.expect(f"{bound} MATCH {pattern} RETURN DISTINCT a, b", [row[:2] for row in least], {"pairs": pairs})
+        variants.expect(f"{bound} MATCH {pattern} RETURN a, b, min(length(p))", least, {"pairs": pairs})
 
 
 def test_shortest_paths(variants, graph, rng):

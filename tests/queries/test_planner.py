@@ -278,3 +278,12 @@ def test_the_widest_types_work_in_a_long_path():
         each = ", ".join(f"{variable}.t.{name}" for variable in "abcd" for name in names)
         for clause in ("RETURN", "RETURN DISTINCT"):
             assert session.execute(f"{pattern} {clause} {each}").rows == [tuple(range(width)) * 4]
+
+
+@pytest.mark.parametrize("target", ["id(b) == 300", "b.p.name == 'N300'"])
+def test_whether_a_known_vertex_is_within_reach_is_searched_from_both_sides(session, target):
+    query = f"MATCH p = (a)-[:likes*1..4]-(b:p) WHERE id(a) == 1 AND {target} RETURN min(length(p))"
+    rows, steps = profiled(session, query)
+    shortest = "FIND SHORTEST PATH FROM 1 TO 300 OVER likes BIDIRECT YIELD path AS p | YIELD min(length($-.p))"
+    assert rows == session.execute(shortest).rows
+    assert max(step.rows for step in steps) < PEOPLE

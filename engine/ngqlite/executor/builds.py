@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ngqlite.executor import grouping, joins, ordering, reads, tables, text_search
 from ngqlite.executor.building import Build, Builder
-from ngqlite.executor.paths import go, neighbors, reach, shortest, subgraph, trails
+from ngqlite.executor.paths import go, meeting, neighbors, reach, shortest, subgraph, trails
 from ngqlite.executor.run import Batch, Pipeline, Run, as_batches
 from ngqlite.executor.writes import delete, insert, update
 from ngqlite.plan import graph, operators, writes
@@ -62,6 +62,7 @@ BUILDS: dict[type[operators.Operator], Build] = {
     graph.ExpandPathsTo: trails.build_expand_paths_to,
     graph.AllPaths: trails.build_all_paths,
     graph.Reach: reach.build_reach,
+    graph.ReachTo: meeting.build_reach_to,
     graph.ShortestPaths: shortest.build_shortest_paths,
     graph.Subgraph: subgraph.build_subgraph,
     writes.Insert: insert.build_insert,

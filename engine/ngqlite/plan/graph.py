@@ -222,6 +222,20 @@ class Reach(PathSearch):
         return (self.end, self.length) if self.length else (self.end,)
 
 
+class ReachTo(Reach, kw_only=True):
+    """A probe: `end` is bound, and a row is kept if `Reach` would give that end. It also searches `backward`."""
+
+    backward: Neighbors
+
+    @property
+    def adds(self) -> tuple[Anchor, ...]:
+        return (self.length,) if self.length else ()
+
+    @derived
+    def expressions(self) -> tuple[Expr, ...]:
+        return self.start, self.end
+
+
 class ShortestPaths(PathSearch):
     """One or all of the shortest paths between each row's `start` and `end`, searched from both."""
 

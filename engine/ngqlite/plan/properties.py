@@ -1,7 +1,7 @@
 """What can be told of an operator's rows without running it."""
 
 from ngqlite.plan.expressions import Expr
-from ngqlite.plan.graph import Load, Reach, Subgraph, TextSearch
+from ngqlite.plan.graph import Load, Reach, ReachTo, Subgraph, TextSearch
 from ngqlite.plan.operators import (
     Aggregate,
     ColumnRead,
@@ -43,7 +43,7 @@ def is_in_memory(node: Operator) -> bool:
     match node:
         case Start() | Source() | Sort() | Sample() | Limit(count=Expr()) | Aggregate(partial=False):
             return True
-        case Seek(lists=()) | Project() | Filter() | Number():
+        case Seek(lists=()) | Project() | Filter() | Number() | ReachTo():
             return is_in_memory(node.input)
         case Seek() | Unwind() | Reach():
             return is_single_row(node.input)

@@ -129,6 +129,8 @@ def _neighbors(node: graph.Neighbors, *, with_properties: bool) -> graph.Neighbo
 
 def _with_subplans(node: graph.PathSearch, needed: Layout) -> graph.PathSearch:
     """A path's edges have properties only if somebody looks at them."""
+    if isinstance(node, graph.ExpandPathsTo | graph.ReachTo):
+        node = node.replace(backward=_neighbors(node.backward, with_properties=False))
     if isinstance(node, graph.Reach):
         frontier = _exactly(node.frontier, (node.neighbors.step.far,))
         return node.replace(neighbors=_neighbors(node.neighbors, with_properties=False), frontier=frontier)
@@ -137,6 +139,4 @@ def _with_subplans(node: graph.PathSearch, needed: Layout) -> graph.PathSearch:
     node = node.replace(neighbors=_neighbors(node.neighbors, with_properties=is_seen))
     if isinstance(node, graph.ShortestPaths | graph.AllPaths):
         node = node.replace(backward=_neighbors(node.backward, with_properties=is_seen))
-    if isinstance(node, graph.ExpandPathsTo):
-        node = node.replace(backward=_neighbors(node.backward, with_properties=False))
     return node.replace(targets=lay_out(node.targets)) if isinstance(node, graph.AllPaths) else node

@@ -30,8 +30,8 @@ def build_reach(node: Reach, builder: Builder) -> Pipeline:
 
     def ends(run: Run, feed: Batch) -> Iterator[Iterator[Row]]:
         if neighbors not in run.memo:  # A subplan runs many times, and keeps what it has read.
-            run.memo[neighbors] = _Search(node, run, neighbors, frontier)
-        search: _Search = run.memo[neighbors]
+            run.memo[neighbors] = BreadthFirstSearch(node, run, neighbors, frontier)
+        search: BreadthFirstSearch = run.memo[neighbors]
         for row in chain.from_iterable(source(run, feed)):
             if row[start] is not None:
                 for found in search.ends(row[start]):
@@ -40,7 +40,7 @@ def build_reach(node: Reach, builder: Builder) -> Pipeline:
     return lambda run, feed: in_batches(chain.from_iterable(ends(run, feed)), run)
 
 
-class _Search:
+class BreadthFirstSearch:
     def __init__(self, node: Reach, run: Run, neighbors: NeighborReader, frontier: Pipeline) -> None:
         self._shortest, self._longest = node.shortest, node.longest
         self._gives_length = node.length is not None
@@ -64,14 +64,18 @@ class _Search:
         if len(found) * len(self._known_ends) < _MAX_REMEMBERED_ENDS:
             self._known_ends[start] = found
 
-    def _search(self, start: Value) -> Iterator[_Ends]:
+    def levels(self, start: Value) -> Iterator[list[Value]]:
+        """The vertices at each distance from 1 on. The start is among them if some walk leads back to it."""
         # For one search SQLite need not hand over the edges. Later ones are likely to meet the same vertices again.
         expand = self._expand_in_sql if self._is_first else self._expand
         self._is_first = False
+        return self._levels(start, self._longest, expand)
+
+    def _search(self, start: Value) -> Iterator[_Ends]:
         if self._shortest == 0:
             yield [start], 0
         too_near, way_back = [start], None
-        for distance, level in enumerate(self._levels(start, self._longest, expand), 1):
+        for distance, level in enumerate(self.levels(start), 1):
             if start in level:
                 way_back, level = distance, [vid for vid in level if vid != start]
             if distance >= self._shortest:
@@ -86,7 +90,6 @@ class _Search:
                 yield [start], cycle
 
     def _levels(self, origin: Value, most: int | None, expand: _Expand) -> Iterator[list[Value]]:
-        """The vertices at each distance from 1 to `most`. The origin is among them if some walk leads back to it."""
         level, seen = [origin], set()
         for distance in count(1):
             if most is not None and distance > most:

@@ -1,6 +1,7 @@
 """Estimates any plan, from the leaves up. The search for a join order and EXPLAIN both ask here."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from math import prod, sqrt
 
 from ngqlite.evaluator.environment import Environment
@@ -204,6 +205,17 @@ class Estimator:
         first, onward = sum(self._fanout(each, start) for each in step.adjacencies), self._onward_fanout(step)
         return [1.0] + [first * onward**length for length in range(longest)]
 
+    def _meeting(self, node: graph.ReachTo, source: Estimate, longest: int, edges: float) -> float:
+        """The cost of searching from both sides, which meet where that is cheapest. One search reads `edges` at most."""
+        step, start = node.neighbors.step, source.spread(node.start)
+        ahead = list(accumulate(self._paths_by_length(step, start, longest)))
+        behind = list(accumulate(self._paths_by_length(step.reversed(), source.spread(node.end), longest)))
+        pairs = self.groups([node.start, node.end], source)
+        return min(
+            start.distinct * min(forward, edges) * GROUPED_ROW + pairs * min(backward, edges) * PYTHON_ROW
+            for forward, backward in zip(ahead, reversed(behind), strict=True)
+        )
+
     def _search(self, node: graph.PathSearch, source: Estimate) -> Estimate:
         step, rows = node.neighbors.step, source.rows
         longest = _LONG_PATH if node.longest is None else min(node.longest, 2 * _LONG_PATH)
@@ -219,6 +231,10 @@ class Estimator:
             found = rows * paths / self._reached(step, 1).domain
             cost = (behind + ahead + 3 * longest * found) * PYTHON_ROW
             return source.then(found, cost, {node.end: target})
+        if isinstance(node, graph.ReachTo):
+            share = distinct_among(paths, domain := self._reached(step, 1).domain) / domain
+            cost = self._meeting(node, source, longest, edges) + rows * PYTHON_ROW
+            return source.then(rows * min(max(share, _LEAST_PROBE_SHARE), 1), cost)
         ends: dict[Anchor, Spread] = {
             node.end: self._reached(step, source.spread(node.start).distinct * paths)._replace(came_by=frozenset())
         }

@@ -1,14 +1,14 @@
 """The moves by which a partial plan grows. Each ends with all conditions tested that can be by then."""
 
 from ngqlite.plan.expressions import Anchor, Binary, Expr
-from ngqlite.plan.graph import Expand
+from ngqlite.plan.graph import Expand, Reach
 from ngqlite.plan.operators import Join, Operator, Start, is_unit
 from ngqlite.planner.demand import Demand
 from ngqlite.planner.joins.partial import Partial, effort
 from ngqlite.planner.pattern import Component, Leg
 from ngqlite.planner.planning import Planning
 from ngqlite.planner.rewrites.aggregate_early import aggregate_early
-from ngqlite.planner.rewrites.aim_paths import aim_paths
+from ngqlite.planner.rewrites.aim_paths import aim_paths, aim_reach
 from ngqlite.planner.rewrites.hash_join import hash_join
 from ngqlite.planner.rewrites.search_breadth_first import search_breadth_first
 
@@ -34,18 +34,22 @@ class Moves:
         """Follows a leg from an end that is bound. If both are, it is a probe."""
         outwards = leg if leg.step.near in plan.rows.bound else leg.reversed()
         step, paths = outwards.step, outwards.paths
+        is_probe = step.far in plan.rows.bound
         if paths is None:
+            if is_probe:
+                plan = plan.without_last_tag_tests()
             return self.settled(plan.extended(Expand(plan.rows, step), leg))
-        end = step.far
-        if end in plan.rows.bound:
-            end = end.another()
-            plan = plan._replace(conditions=(Binary("==", end, step.far), *plan.conditions))
+        end = step.far.another() if is_probe else step.far
         paths = paths.replace(input=plan.rows, start=step.near, end=end)
         search: Operator = paths
         if self.demand.ignores_duplicates and self.planning.allows("search_breadth_first"):
             search = search_breadth_first(paths, self._needed(plan))
-        if search is paths and end is not step.far and self.planning.allows("aim_paths"):
+        if is_probe and self.planning.allows("aim_paths"):
+            if isinstance(search, Reach):
+                return self.settled(plan.extended(aim_reach(search, step.far), leg))
             search = aim_paths(paths, step.far, self.planning.estimator)
+        if is_probe:
+            plan = plan._replace(conditions=(Binary("==", end, step.far), *plan.conditions))
         return self.settled(plan.extended(search, leg))
 
     def apart(self, plan: Partial, component: Component) -> tuple[Partial, Component, "Moves", list[Expr]]:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ngqlite.plan.conditions import filtered
+from ngqlite.plan.conditions import conjuncts, filtered
 from ngqlite.plan.expressions import Anchor, Expr, anchors_of
 from ngqlite.plan.fields import Column, HasTag, VertexField
-from ngqlite.plan.operators import Operator, has_subquery
+from ngqlite.plan.graph import Expand
+from ngqlite.plan.operators import Filter, Operator, has_subquery
 from ngqlite.planner.pattern import Leg
 
 
@@ -41,6 +42,16 @@ class Partial(NamedTuple):
         tested = set(map(id, ready))
         waiting = tuple(condition for condition in self.conditions if id(condition) not in tested)
         return self._replace(rows=filtered(self.rows, sorted(ready, key=effort)), conditions=waiting)
+
+    def without_last_tag_tests(self) -> "Partial":
+        """With the tests of tags put off that were just made on the end of an edge. A probe drops more rows."""
+        rows = self.rows
+        if not (isinstance(rows, Filter) and isinstance(rows.input, Expand)):
+            return self
+        tests = conjuncts(rows.condition)
+        if not all(isinstance(test, HasTag) for test in tests):
+            return self
+        return self._replace(rows=rows.input, conditions=(*tests, *self.conditions))
 
     def conditions_on(self, anchor: Anchor) -> list[Expr]:
         wanted = frozenset({anchor})

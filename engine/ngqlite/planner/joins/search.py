@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 
 from ngqlite.plan.operators import is_unit
+from ngqlite.plan.properties import is_single_row
 from ngqlite.planner.costs.estimate import PYTHON_ROW
 from ngqlite.planner.demand import Demand
 from ngqlite.planner.joins.entries import Entry, Kind, entries, sought
@@ -118,6 +119,12 @@ def _cheapest(start: Partial, component: Component, moves: Moves) -> Partial | N
         for vid in plan.vertices if entry.kind <= Kind.VID else ():
             if vid in component.vertices and (both := sought(plan, vid, vid)):
                 consider(moves.settled(both))
+        # A search for paths is much shorter from both ends, so it can pay to look up the far one first.
+        for leg in _open_legs(plan, component) if is_single_row(plan.rows) else ():
+            far_end = Component(tuple(set(leg.ends) - plan.rows.bound), ())
+            for second in entries(plan, far_end) if leg.paths else ():
+                if second.kind <= Kind.FILTERED_SCAN:
+                    consider(moves.along(moves.settled(second.plan), leg))
     for rivals in reversed(by_size[1:]):
         for plan in sorted(rivals.values(), key=score)[: max(_PLANS_KEPT // len(by_size), 2)]:
             for leg in _open_legs(plan, component):

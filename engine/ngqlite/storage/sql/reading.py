@@ -16,7 +16,7 @@ from ngqlite.storage.file.partition import partition_of
 from ngqlite.storage.sql.arguments import list_argument
 from ngqlite.storage.sql.grouping import grouped
 from ngqlite.storage.sql.scalars import Encode
-from ngqlite.storage.sql.select import Origin, Select, Statement, selects
+from ngqlite.storage.sql.select import Origin, Select, Statement, partition_sql, selects
 from ngqlite.storage.sql.terms import Term
 from ngqlite.storage.transactions.connection import Connection
 from ngqlite.values import Type
@@ -69,12 +69,20 @@ class PreparedRead:
     @cached_property
     def for_many(self) -> Sql:
         """It takes its rows of seeds as the JSON array `seeds`."""
-        columns = {
-            seed: Term(("seed.value" if len(self._seeds) == 1 else f"(seed.value ->> {number})",))
-            for number, seed in enumerate(self._seeds)
-        }
         number = [Term(("seed.key",))] if self._numbered else []
-        return self._sql(Origin("json_each(:seeds) AS seed", columns, {}), number)
+        if len(self._seeds) == 1:
+            return self._sql(Origin("json_each(:seeds) AS seed", {self._seeds[0]: Term(("seed.value",))}, {}), number)
+        columns, parts, unpacked = {}, {}, ["key"]
+        for place, seed in enumerate(self._seeds):
+            value = f"(value ->> {place})"
+            columns[seed] = Term((f"seed.s{place}",))
+            unpacked.append(f"{value} AS s{place}")
+            if seed.is_vid:
+                parts[seed] = f"seed.p{place}"
+                unpacked.append(f"{partition_sql(value, self._space)} AS p{place}")
+        # The OFFSET keeps SQLite from inlining these, which would compute them again in each inner loop.
+        table = f"(SELECT {', '.join(unpacked)} FROM json_each(:seeds) LIMIT -1 OFFSET 0) AS seed"
+        return self._sql(Origin(table, columns, parts), number)
 
     def seed_arguments(self, rows: Batch, now: int) -> dict[str, Any]:
         """The arguments that `for_one` takes for one row of seeds, and `for_many` for any other number."""

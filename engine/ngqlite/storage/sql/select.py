@@ -68,6 +68,17 @@ def union_all(queries: Sequence[str]) -> str:
     return " UNION ALL ".join(queries)
 
 
+def partition_sql(vid: str, space: Space) -> str:
+    partitions = space.partition_num
+    if partitions == 1:
+        return "1"
+    if space.vid_type.value_type is Type.STRING:
+        # As bytes, since the driver cannot hand a function text that is not UTF-8.
+        return f"ngq_part(CAST({vid} AS BLOB), {partitions})"
+    # Arithmetic is much cheaper than a call into Python.
+    return f"CASE WHEN {vid} < 0 THEN ngq_part({vid}, {partitions}) ELSE {vid} % {partitions} + 1 END"
+
+
 class Select(Scalars):
     def __init__(
         self, statement: Statement, origin: Origin, operators: Sequence[Operator], adjacencies: Iterator[Adjacency]
@@ -163,17 +174,8 @@ class Select(Scalars):
 
     def _located(self, column: Column, location: _Location) -> list[str]:
         """The conditions that find a vertex's rows."""
-        vid, partitions = self._columns[column].sql[0], self._statement.space.partition_num
-        if column in self.parts:
-            part = self.parts[column]
-        elif partitions == 1:
-            part = "1"
-        elif column.type is Type.STRING:
-            # As bytes, since the driver cannot hand a function text that is not UTF-8.
-            part = f"ngq_part(CAST({vid} AS BLOB), {partitions})"
-        else:
-            # Arithmetic is much cheaper than a call into Python.
-            part = f"CASE WHEN {vid} < 0 THEN ngq_part({vid}, {partitions}) ELSE {vid} % {partitions} + 1 END"
+        vid = self._columns[column].sql[0]
+        part = self.parts.get(column) or partition_sql(vid, self._statement.space)
         return [f"{location.part} = {part}", f"{location.vid} = {vid}"]
 
     def _scan(self, scan: Scan) -> None:

@@ -182,7 +182,7 @@ class Rows(Select):
         outer.tables.append(lambda: name)
         outer.conditions.append(f"{outer.field(start)} = {name}.start")
         origins = edges.slot(step.far).origins if node.shortest else ()
-        outer.slots[node.end] = self.statement.vid_slot(f"{name}.vid", *origins)
+        outer.bind(node.end, self.statement.vid_slot(f"{name}.vid", *origins), isinstance(node, graph.ReachTo))
         if isinstance(node, graph.Reach) and node.length:
             outer.slots[node.length] = Slot(Type.INT, f"{name}.steps")
         return outer
