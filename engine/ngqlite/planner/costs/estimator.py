@@ -206,7 +206,7 @@ class Estimator:
         return [1.0] + [first * onward**length for length in range(longest)]
 
     def _meeting(self, node: graph.ReachTo, source: Estimate, longest: int, edges: float) -> float:
-        """The cost of searching from both sides, which meet where that is cheapest. One search reads `edges` at most."""
+        """The cost of searches from both sides that meet where it is cheapest. One search reads `edges` at most."""
         step, start = node.neighbors.step, source.spread(node.start)
         ahead = list(accumulate(self._paths_by_length(step, start, longest)))
         behind = list(accumulate(self._paths_by_length(step.reversed(), source.spread(node.end), longest)))
