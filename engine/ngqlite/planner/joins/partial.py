@@ -49,9 +49,10 @@ class Partial(NamedTuple):
         if not (isinstance(rows, Filter) and isinstance(rows.input, Expand)):
             return self
         tests = conjuncts(rows.condition)
-        if not all(isinstance(test, HasTag) for test in tests):
+        if any(effort(test) > 1 for test in tests):
             return self
-        return self._replace(rows=rows.input, conditions=(*tests, *self.conditions))
+        at_hand, on_tags = ([test for test in tests if effort(test) == each] for each in (0, 1))
+        return self._replace(rows=filtered(rows.input, at_hand), conditions=(*on_tags, *self.conditions))
 
     def conditions_on(self, anchor: Anchor) -> list[Expr]:
         wanted = frozenset({anchor})

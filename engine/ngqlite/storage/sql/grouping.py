@@ -22,11 +22,12 @@ def grouped(statement: Statement, branches: Sequence[Select], node: Aggregate) -
         return f"{alias}.g{len(selected) - 1}"
 
     for column, key in node.keys:
-        # Hashing a string again to find its partition would take a call into Python. And grouping by partition
-        # first follows the order of the tables, which spares a sort.
+        # Hashing a string again to find its partition would take a call into Python.
         if (node.partial or column.type is Type.STRING) and (part := rows.part_of(key)):
             parts[column] = select(part)
-            group_by += [part] if node.partial else []
+            # Partition first is the order of a scan, which spares the sort. Elsewhere it only slows the sort down.
+            if node.partial and all(branch.is_scanned(key) for branch in branches):
+                group_by.append(part)
         assert key.sure_type is not None
         group_by.append(rows.column_of(key))
         columns[column] = stored_term(select(group_by[-1]), key.sure_type)

@@ -129,6 +129,9 @@ class Select(Scalars):
         is_rank = isinstance(expr, EdgeField) and expr.name == "rank" and expr.only is None and expr.edge in self._edges
         return is_rank or expr in self._own_vids
 
+    def is_scanned(self, vid: Expr) -> bool:
+        return isinstance(vid, Column) and self.parts.get(vid, "").partition(".")[0] in self._scanned
+
     def field(self, field: Field) -> str:
         term = self.term(field)
         if not term.sql:
