@@ -137,6 +137,12 @@ COMPUTED_KEY = Extension(
     SemanticError,
     "`{}' is not an evaluable expression: in NebulaGraph, a VID is a constant or a column.",
 )
+CALL_AS_RANK = Extension(
+    "A function's result as a rank",
+    'FETCH PROP ON serve "a" -> "b"@abs(-1) YIELD serve.start_year',
+    QuerySyntaxError,
+    "syntax error near `{}': in NebulaGraph, no function can give a rank.",
+)
 INPUT_IN_UPDATE = Extension(
     "`$-` in the SET or WHEN of an UPDATE or UPSERT",
     'YIELD "a" AS id, 30 AS n | UPDATE VERTEX ON player $-.id SET age = $-.n',

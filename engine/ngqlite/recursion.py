@@ -1,6 +1,6 @@
 """Room on the stack for deep expressions and values, borrowed from the host program and given back.
 
-The stages recurse over trees that may be 512 levels deep, with several frames for each level. Python's recursion
+The stages recurse over 512 levels of an expression or statements of a pipe, with many frames each. Python's recursion
 limit belongs to the whole process, and while it is high, runaway recursion in the host can overflow the C stack.
 So it is raised only while the engine works on something that may need it.
 """
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import RLock
 
-_FRAMES_NEEDED = 8000
+_FRAMES_NEEDED = 12_000
 # Enough for everything that does not recurse, such as a commit.
 _ORDINARY_FRAMES = 150
 

@@ -30,6 +30,7 @@ with ngqlite.connect(sys.argv[1]) as session:
 """
 MANY = "range(1, 100000)"
 PAIRS = f"UNWIND {MANY} AS a UNWIND {MANY} AS b"
+FILTERED_WALK = "GO 2 STEPS FROM $-.a OVER ring WHERE $$.t.n > $-.a AND rand() < 2 YIELD DISTINCT id($$) AS a"
 SHARED = "reduce(s = [1], i IN range(1, 60) | [s, s])"
 
 
@@ -89,7 +90,7 @@ JUST_WITHIN = {
     "deep filter": ("MATCH (v:t) WHERE v.t.n < 3 AND v.t.n" + " + 1" * 500 + " == 502 RETURN v.t.n", 2),
     "wide filter": (f"LOOKUP ON t WHERE {' OR '.join(f't.n == {-n}' for n in range(1200))} YIELD t.n", 0),
     "in list": (f"LOOKUP ON t WHERE t.n IN [{listed('-{}', 40_000)}] YIELD t.n", 0),
-    "pipe": ("YIELD 0 AS a" + " | GO FROM $-.a OVER ring YIELD dst(edge) AS a" * 511, 511),
+    "pipe": ("YIELD 0 AS a" + f" | {FILTERED_WALK}" * 511, 1022),
     "unions": ("YIELD 1 AS a" + " UNION YIELD 1 AS a" * 511, 1),
     "clauses": ("WITH 1 AS a " + "WITH a + 1 AS a " * 510 + "RETURN a", 511),
     "pattern": ("MATCH (a)" + "-[:ring]->()" * 62 + "-[:ring]->(b) WHERE id(a) == 0 RETURN id(b)", 63),

@@ -6,7 +6,7 @@ from ngqlite.binder.context import Context
 from ngqlite.binder.expressions import bind_expression
 from ngqlite.binder.relation import Relation
 from ngqlite.binder.scope import Scope, TableScope, input_of, tables_named
-from ngqlite.dialect import COMPUTED_KEY, PARAMETER_AS_VID
+from ngqlite.dialect import CALL_AS_RANK, COMPUTED_KEY, PARAMETER_AS_VID
 from ngqlite.errors import QuerySyntaxError, SemanticError
 from ngqlite.plan.expressions import Argument, Expr
 from ngqlite.plan.fields import Column, new_column
@@ -47,6 +47,8 @@ def bind_read_keys(
 def bind_key(key: WrittenKey, scope: Scope, *, checked: bool) -> tuple[Expr, ...]:
     """Unless they are `checked`, wrong types are left to the run."""
     vid_type, bound = scope.context.space.vid_type.value_type, []
+    if isinstance(key, syntax.EdgeKey) and isinstance(key.rank, syntax.Call):
+        scope.context.dialect.allow(CALL_AS_RANK, key.rank.name, key.rank.offset)
     for part, kind in zip(parts_of(key), (vid_type, vid_type, Type.INT), strict=False):
         bound.append(_bind_part(part, scope))
         if checked:

@@ -7,7 +7,7 @@ is how the tests hold them to that.
 
 from collections.abc import Callable, Sequence
 
-from ngqlite.plan.operators import Operator, Subquery, map_inputs, map_subqueries
+from ngqlite.plan.operators import Operator, Subquery, chain_of, map_inputs, map_subqueries
 from ngqlite.planner.demand import Demand
 from ngqlite.planner.planning import Planning
 from ngqlite.planner.rules.filter_in_sql import filter_in_sql
@@ -57,7 +57,15 @@ def rewrite(plan: Operator, planning: Planning, demand: Demand = _EVERYTHING) ->
 
 
 def _bottom_up(node: Operator, rules: Sequence[Rule]) -> Operator:
-    node = map_inputs(node, lambda child: _bottom_up(child, rules))
-    for rule in rules:
-        node = rule(node)
-    return node
+    """A loop along the chain of inputs, since a long pipe has thousands of operators."""
+    below: Operator | None = None
+    done = node
+
+    def rewritten(child: Operator) -> Operator:
+        return done if child is below else _bottom_up(child, rules)
+
+    for each in chain_of(node):
+        done, below = map_inputs(each, rewritten), each
+        for rule in rules:
+            done = rule(done)
+    return done
