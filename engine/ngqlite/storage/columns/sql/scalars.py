@@ -4,6 +4,7 @@ No bad null ever exists here. Where nGQL would give one, DuckDB raises an error,
 arithmetic has a sure type, which `typed` writes into the expression before it is translated.
 """
 
+from abc import ABC, abstractmethod
 from string import ascii_lowercase, ascii_uppercase
 
 from ngqlite.plan import expressions as x
@@ -26,21 +27,19 @@ _STRING_TESTS = {"CONTAINS": "contains", "STARTS WITH": "starts_with", "ENDS WIT
 _CASE_MAPPINGS = {"lower": (ascii_uppercase, ascii_lowercase), "upper": (ascii_lowercase, ascii_uppercase)}
 
 
-class ColumnScalars(Scalars):
-    """A SELECT fills in `slot`, `value_of` and `code_of`."""
-
+class ColumnScalars(Scalars, ABC):
     def __init__(self, statement: Statement) -> None:
         self.statement = statement
         self.slots: dict[Field, Slot] = {}
 
-    def slot(self, field: Field) -> Slot:
-        raise NotImplementedError
+    @abstractmethod
+    def slot(self, field: Field) -> Slot: ...
 
-    def value_of(self, slot: Slot) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def value_of(self, slot: Slot) -> str: ...
 
-    def code_of(self, field: Field) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def code_of(self, field: Field) -> str: ...
 
     def test(self, expr: Expr) -> str:
         """SQL that is true exactly where the condition is."""
