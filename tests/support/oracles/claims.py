@@ -35,6 +35,9 @@ def partition(expressions):
     """A condition is true, false or unknown on each row."""
     source = expressions.rng.choice([Match, Match, Match, Go, Piped])(expressions)
     items, condition = _items(source), source.condition()
+    if isinstance(source, Go):
+        # Where MATCH fails on a value that is no truth value, GO drops the row. AND makes a bad null of it.
+        condition = f"({condition} AND true)"
     parts = [condition, f"NOT {condition}", f"{condition} IS NULL OR {condition} IS EMPTY"]
     return Claim([source.select(items, part) for part in parts], source.select(items))
 
