@@ -1,5 +1,5 @@
 """`python -m ngqlite_console` is the `ngqlite` command."""
 
-from ngqlite_console.main import main
+from ngqlite_console.main import command
 
-raise SystemExit(main())
+raise SystemExit(command())

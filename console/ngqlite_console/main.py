@@ -1,5 +1,6 @@
 """The `ngqlite` command: chooses what to run, and turns its end into an exit code."""
 
+import gc
 import io
 import os
 import sys
@@ -21,6 +22,14 @@ from ngqlite_console.running.script import run_file, run_stream, run_text
 # What a shell reports for a process ended by SIGINT or SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _STANDARD_INPUT = ("file", "-")
+
+
+def command() -> int:
+    """`main`, in a process that ends with it."""
+    code = main()
+    # Python would otherwise search all modules for garbage as it exits, which takes a tenth of a short run.
+    gc.freeze()
+    return code
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -10,6 +10,7 @@ import pytest
 
 import ngqlite
 from ngqlite.storage.file import format as file_format
+from ngqlite.storage.file import sqlite
 from support.stored import create, finish, n_of, opened, start_python, use
 
 
@@ -226,3 +227,16 @@ def test_check_finds_damage(path, session, damage, finding):
     run_sql(path, damage.format(t=space.tags["t"].id, e=space.edges["e"].id, n=space.tags["t"].by_name["n"].id))
     [found] = session.check()
     assert finding in found
+
+
+def test_half_an_insert_that_sqlite_refuses_is_never_committed(path, monkeypatch):
+    monkeypatch.setattr(sqlite, "_NO_LIMIT", 5000)
+    with use(path) as session:
+        session.execute("CREATE TAG text(s string); BEGIN")
+        with pytest.raises(ngqlite.Error, match="too large"):
+            session.execute("INSERT VERTEX text VALUES 1:('fits'), 2:(lpad('', 9000, 'x'))")
+        for statement in ("INSERT VERTEX text VALUES 3:('')", "COMMIT"):
+            with pytest.raises(ngqlite.Error, match="rolled back"):
+                session.execute(statement)
+        session.execute("ROLLBACK")
+        assert session.execute("LOOKUP ON text YIELD id(vertex)").rows == []

@@ -3,7 +3,7 @@
 import marshal
 import os
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from time import sleep
 from typing import Any, TypeVar
@@ -79,6 +79,11 @@ def _pack(*values: Any) -> bytes:
     return marshal.dumps(values, 2)  # Later versions depend on which objects are shared.
 
 
+def _should_stop(watch: Watch) -> bool:
+    watch()
+    return False
+
+
 class SQLiteConnection:
     """`path` is absolute, and `options` are those of an SQLite URI, such as `mode=ro`.
 
@@ -142,14 +147,10 @@ class SQLiteConnection:
 
         Stopping a statement that writes rolls back its whole transaction.
         """
-
-        def should_stop() -> bool:
-            assert watch is not None
-            watch()
-            return False
-
-        with suppress(apsw.ConnectionClosedError):
-            self.driver.set_progress_handler(None if watch is None else should_stop, _STEPS_BETWEEN_WATCHES)
+        try:
+            self.driver.set_progress_handler(watch and partial(_should_stop, watch), _STEPS_BETWEEN_WATCHES)
+        except apsw.ConnectionClosedError:
+            return
 
     def failure(self, error: Exception) -> Error:
         return explain(error, self.path)

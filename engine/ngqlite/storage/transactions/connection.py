@@ -7,7 +7,7 @@ from typing import TypeVar
 import apsw
 
 from ngqlite.catalog.model import Space
-from ngqlite.errors import StorageError
+from ngqlite.errors import Error, StorageError
 from ngqlite.storage.file.log import is_log_long
 from ngqlite.storage.file.merging import merge_fulltext_indexes
 from ngqlite.storage.file.sqlite import STATEMENT_ERRORS, SQLiteConnection
@@ -102,9 +102,18 @@ class Connection(Reader):
             except STATEMENT_ERRORS as error:
                 raise sqlite.failure(error) from error
 
+        def apply_or_lose_transaction() -> None:
+            try:
+                apply()
+            except (Error, MemoryError):
+                sqlite.roll_back()
+                raise
+
         # A savepoint copies every page that is touched, and SQLite undoes one row's change by itself.
         if draft.is_one_row or transaction.depth_of(Scope.STATEMENT) is not None:
             transaction.change(apply)
+        elif draft.is_uninterruptible:
+            transaction.change(apply_or_lose_transaction)
         else:
             self._as_statement(lambda _: transaction.change(apply), lock_timeout=0)
         return result

@@ -66,12 +66,13 @@ class Table:
 class Draft:
     """The changes that a statement wants. They are applied later, so `read` does not see them."""
 
-    __slots__ = ("_changes", "_sqlite", "has_read")
+    __slots__ = ("_changes", "_is_plain_put", "_sqlite", "has_read")
 
     def __init__(self, sqlite: SQLiteConnection) -> None:
         self._sqlite = sqlite
         # The id of a schema, a statement on its table, and the arguments of each run of that statement.
         self._changes: list[tuple[int, str, Sequence[StoredRow]]] = []
+        self._is_plain_put = False
         self.has_read = False
 
     def read(self, table: Table, key: Key) -> list[Any] | None:
@@ -101,6 +102,7 @@ class Draft:
         return found
 
     def put(self, table: Table, rows: Sequence[StoredRow], *, keep_existing: bool = False) -> None:
+        self._is_plain_put = not table.schema.fulltext_indexes
         self._changes.append((table.schema.id, table.insert_one(keep_existing=keep_existing), rows))
 
     def assign(self, assignment: Assignment, rows: Sequence[Sequence[Any]]) -> None:
@@ -123,6 +125,11 @@ class Draft:
     def is_one_row(self) -> bool:
         """Whether it is one run of one SQL statement, which is atomic by itself."""
         return len(self._changes) == 1 and len(self._changes[0][2]) == 1
+
+    @property
+    def is_uninterruptible(self) -> bool:
+        """Whether it is one call into SQLite that runs no Python, so that only the disk or the memory can fail it."""
+        return len(self._changes) == 1 and self._is_plain_put
 
     def apply(self, writer: SQLiteConnection) -> None:
         for schema_id, sql, rows in self._changes:
