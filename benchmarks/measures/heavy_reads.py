@@ -18,7 +18,7 @@ from benchmarks.report import Comparison, Finding, Section
 from benchmarks.timing import require_same
 from benchmarks.workloads import HEAVY_READS, Arguments, Workload
 
-_FEWEST_RUNS, _MOST_RUNS = 5, 10
+_FEWEST_RUNS, _MOST_RUNS = 10, 20
 _SECONDS_FOR_EACH = 0.5
 # Below this, a run is too cheap to be worth saving.
 _CHEAP_SECONDS = 0.1

@@ -139,7 +139,7 @@ COMPUTED_KEY = Extension(
 )
 CALL_AS_RANK = Extension(
     "A function's result as a rank",
-    'FETCH PROP ON serve "a" -> "b"@abs(-1) YIELD serve.start_year',
+    'FETCH PROP ON follow "a" -> "b"@abs(-1) YIELD follow.degree',
     QuerySyntaxError,
     "syntax error near `{}': in NebulaGraph, no function can give a rank.",
 )

@@ -10,13 +10,18 @@ from ngqlite.executor.run import Batch, Pipeline, Run
 from ngqlite.plan.fields import HasTag, TagProperty, WholePath, WholeVertex, key_column
 from ngqlite.plan.graph import Load
 from ngqlite.plan.operators import Aggregate, Filter, Layout, Read, Start, chain_of
+from ngqlite.plan.properties import is_single_row
 from ngqlite.plan.reads import read_parts
 from ngqlite.result import Row
-from ngqlite.storage.sql.reading import Branch, PreparedRead
+from ngqlite.storage.sql.reading import Branch, PreparedRead, Sql
 from ngqlite.values import Edge, Path, Value, Vertex
 
 # A read's SELECTs, and for each of their arguments its name, its value and how that is bound.
 _CompiledSql = tuple[list[Branch], list[tuple[str, Compiled, Callable[[Value], Value] | None]]]
+
+
+def _compiled(sql: Sql) -> _CompiledSql:
+    return sql.branches, [(name, compile_expression(expr), encode) for (expr, encode), name in sql.arguments.items()]
 
 
 def _fetcher(read: PreparedRead) -> Pipeline:
@@ -26,11 +31,7 @@ def _fetcher(read: PreparedRead) -> Pipeline:
     def fetch(run: Run, seeds: Batch) -> Iterator[Batch]:
         is_one = len(seeds) == 1
         if is_one not in compiled:
-            branches, names = read.for_one if is_one else read.for_many
-            compiled[is_one] = (
-                branches,
-                [(name, compile_expression(expr), encode) for (expr, encode), name in names.items()],
-            )
+            compiled[is_one] = _compiled(read.for_one if is_one else read.for_many)
         branches, values = compiled[is_one]
         arguments = read.seed_arguments(seeds, run.now)
         for name, value, encode in values:
@@ -78,12 +79,29 @@ def build_read(node: Read, builder: Builder) -> Pipeline:
                     front + found[seed] for front, seed in zip(carried_of(batch), seeds, strict=True) if seed in found
                 ]
 
+    if is_single_row(node) and not carried:
+        return _point_read(prepared_read(node, builder.space), source, seeds_of)
     if any(isinstance(each, Aggregate) and not each.partial for each in chain_of(node.query)):
         # A group must see all of its rows in one SELECT.
         return lambda run, feed: fetch(run, run.gather(map(seeds_of, source(run, feed))))
     if not carried:
         return read
     return look_up if all(isinstance(each, Start | Filter) for each in chain_of(node.query)) else read_and_carry
+
+
+def _point_read(read: PreparedRead, source: Pipeline, seeds_of: Callable[[Batch], Batch]) -> Pipeline:
+    """One seed that gives one row at most needs no cursor. Nothing is asked more often."""
+    ((sql, decode),), values = _compiled(read.for_one)
+
+    def point_read(run: Run, feed: Batch) -> Iterator[Batch]:
+        for batch in source(run, feed):
+            arguments = read.seed_arguments(seeds_of(batch), run.now)
+            for name, value, encode in values:
+                arguments[name] = value((), run) if encode is None else encode(value((), run))
+            if rows := run.connection.rows(sql, arguments):
+                yield rows if decode is None else decode(rows)
+
+    return point_read
 
 
 def vertex_loader(space: Space, tags: Sequence[Schema]) -> Callable[[Run, Iterable[Value]], dict[Value, Vertex]]:

@@ -88,6 +88,8 @@ class Select(Scalars):
         self._tables = [origin.table] if origin.table else []
         self._columns = dict(origin.columns)
         self._conditions: list[str] = []
+        # These are written last, when the tags that properties are read from have been joined and can answer them.
+        self._tag_tests: list[HasTag] = []
         self._tags: dict[tuple[Column, int], _TagTable] = {}
         self._edges: dict[EdgeVariable, EdgeTable] = {}
         self._scanned: set[str] = set()
@@ -110,8 +112,8 @@ class Select(Scalars):
         sql = f"SELECT {', '.join(columns) or '1'}"
         if self._tables:
             sql += f" FROM {' '.join(self._tables)}"
-        if self._conditions:
-            sql += f" WHERE {' AND '.join(self._conditions)}"
+        if conditions := [*self._conditions, *map(self._has_tag, self._tag_tests)]:
+            sql += f" WHERE {' AND '.join(conditions)}"
         return sql + self._tail
 
     def term(self, field: Field) -> Term:
@@ -220,6 +222,8 @@ class Select(Scalars):
         for condition in conjuncts(node.condition):
             if isinstance(condition, HasTag) and len(condition.tags) == 1:
                 self._require_tag(condition.vid, condition.tags[0])
+            elif isinstance(condition, HasTag):
+                self._tag_tests.append(condition)
             else:
                 self._conditions.append(self.condition(condition))
 
@@ -246,7 +250,7 @@ class Select(Scalars):
 
     def _has_tag(self, field: HasTag) -> str:
         tests = []
-        for tag in field.tags:
+        for tag in sorted(field.tags, key=lambda tag: (field.vid, tag.id) not in self._tags):
             table = self._tags.get((field.vid, tag.id))
             if table and table.required:
                 return "(0 + 1)"

@@ -143,6 +143,16 @@ class Reader:
         if rows:
             yield rows
 
+    def rows(self, sql: str, arguments: Mapping[str, Any]) -> list[tuple[Any, ...]]:
+        """All rows at once, which is quicker than `batches` for a query that has few."""
+        if self._has_moved_on:
+            raise ExecutionError(MOVED_ON)
+        sqlite = self.source()
+        try:
+            return list(sqlite.execute(sql, arguments))
+        except STATEMENT_ERRORS as error:
+            raise sqlite.failure(error) from error
+
     def source(self) -> SQLiteConnection:
         """The SQLite connection that reads go through."""
         if self._transaction is None:
