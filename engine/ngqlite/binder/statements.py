@@ -76,7 +76,7 @@ def _bind(statement: syntax.Statement, piped: Relation | None, context: Context)
         from ngqlite.binder.cypher.clauses import bind_cypher
 
         return bind_cypher(statement, piped, context)
-    from ngqlite.binder.native import bind_native
+    from ngqlite.binder.native.dispatch import bind_native
 
     return bind_native(statement, piped, context)
 
@@ -90,7 +90,7 @@ def _table(statement: syntax.Statement, piped: Relation | None, context: Context
 
 
 def _bind_command(statement: syntax.Command, piped: Relation | None, context: Context) -> Relation:
-    from ngqlite.binder.commands import bind_command
+    from ngqlite.binder.commands.dispatch import bind_command
 
     context.input_columns = piped.names if piped else None
     command, source = bind_command(statement, context), piped or Relation()
