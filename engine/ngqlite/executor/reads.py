@@ -50,9 +50,12 @@ def prepared_read(node: Read, space: Space) -> PreparedRead:
 
 
 def build_read(node: Read, builder: Builder) -> Pipeline:
-    source, fetch = builder.build(node.input), _fetcher(prepared_read(node, builder.space))
+    source, prepared = builder.build(node.input), prepared_read(node, builder.space)
     seeds, carried, _ = read_parts(node, node.fields)
     seeds_of, carried_of = picker(node.input.fields, seeds), picker(node.input.fields, carried)
+    if is_single_row(node) and not carried:
+        return _point_read(prepared, source, seeds_of)
+    fetch = _fetcher(prepared)
 
     def read(run: Run, feed: Batch) -> Iterator[Batch]:
         for batch in source(run, feed):
@@ -79,8 +82,6 @@ def build_read(node: Read, builder: Builder) -> Pipeline:
                     front + found[seed] for front, seed in zip(carried_of(batch), seeds, strict=True) if seed in found
                 ]
 
-    if is_single_row(node) and not carried:
-        return _point_read(prepared_read(node, builder.space), source, seeds_of)
     if any(isinstance(each, Aggregate) and not each.partial for each in chain_of(node.query)):
         # A group must see all of its rows in one SELECT.
         return lambda run, feed: fetch(run, run.gather(map(seeds_of, source(run, feed))))
